@@ -1,0 +1,1 @@
+"""Running a method on an instance, and presenting what it found."""

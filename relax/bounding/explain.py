@@ -1,0 +1,119 @@
+"""A proof in a few lines, for a person."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from relax.arrays import Array, exact_dot
+from relax.instance.grid import Grid
+from relax.instance.numbers import Number, show
+from relax.relaxations.progress import Progress
+from relax.relaxations.proof import Limit, Misfit, Projection, Proof, Refutation
+from relax.scales.row import Row
+from relax.text import counted, printable
+
+_MOST_LISTED = 6
+
+
+def leading_row(proof: Proof | None) -> Row | None:
+    """The row, if the proof rests on just one."""
+    if isinstance(proof, Refutation):
+        return proof.reason if isinstance(proof.reason, Row) else None
+    if not isinstance(proof, Limit):
+        return None
+    search = proof.enumeration
+    rows = {row for guide in proof.guides for _, row in guide.terms} | set(search.rows if search else ())
+    return rows.pop() if len(rows) == 1 and not (search and search.refutations) else None
+
+
+def explanation(progress: Progress) -> str:
+    proof, grid, problem = progress.proof, progress.proof_grid, progress.problem
+    if problem == "opp" and progress.bound <= 1:
+        return "A packing was found and checked." if progress.packing else "No scale or test ruled the boxes out."
+    if isinstance(proof, Misfit):
+        cause = "is that tall" if problem == "spp" else "must be packed, but is too large or too heavy"
+        return f"Even on its own, {grid.instance.label(proof.box)} {cause}."
+    lines = []
+    if grid.instance.kerf:
+        lines.append(f"The kerf of {show(grid.instance.kerf)} is added to every box and to the container.")
+    if problem == "spp":
+        lines.append(f"Suppose that the strip were only {show(progress.from_steps(progress.bound - 1))} high.")
+    if isinstance(proof, Refutation):
+        lines += _refutation(grid, proof)
+    elif isinstance(proof, Limit):
+        lines += _limit(progress, proof)
+    return "\n".join(lines)
+
+
+def _limit(progress: Progress, limit: Limit) -> list[str]:
+    grid, search = progress.proof_grid, limit.enumeration
+    terms = limit.guides[0].terms
+    row = max(terms, key=lambda term: term[0] * term[1].capacity)[1]
+    lines = _changes(grid, row)
+    if progress.problem != "okp" and not search:
+        return [*lines, _filling(row, grid.copies)]
+    if progress.problem != "okp":
+        need = _approximately(Fraction(exact_dot(limit.prices, grid.copies), limit.limit))
+        finding = f"Under prices found by LP, all boxes together cost {need} times the most that one container holds."
+    elif progress.bound < 0:
+        finding = "The minimum copies alone are too much for the container."
+    else:
+        whole = "selection of whole boxes" if search else "selection, even with a box cut to fit,"
+        finding = f"Within the container, no {whole} is worth more than {show(progress.from_steps(progress.bound))}."
+    if leading_row(limit):
+        return [*lines, finding]
+    if not search:
+        return [*lines, f"That constraint is the weightiest of {len(terms)}, which an LP adds up into one.", finding]
+    count = len({row, *search.rows, *(row for _, row in terms)})
+    refuted = f", and {counted(len(search.refutations), 'set')} of boxes that cannot lie together"
+    lines.append(f"An exact search used {counted(count, 'such constraint')}{refuted if search.refutations else ''}.")
+    return [*lines, finding]
+
+
+def _refutation(grid: Grid, refutation: Refutation) -> list[str]:
+    subset, reason = grid.subset(refutation.selection), refutation.reason
+    boxes = [
+        f"{count} of {grid.instance.label(members[0])}"
+        for count, members in zip(subset.copies.tolist(), subset.members, strict=True)
+    ]
+    lines = [f"These boxes already cannot lie together: {_listing(boxes)}."]
+    if isinstance(reason, Row):
+        return [*lines, *_changes(subset, reason), _filling(reason, subset.copies)]
+    if isinstance(reason, Projection):
+        where = f"Wherever they are put along axis {reason.axis + 1}"
+        return [*lines, f"{where}, some cross-section is overfull ({reason.nodes:,} cases checked)."]
+    return [*lines, f"However they are arranged, two of them overlap ({len(reason.pairs):,} cases checked)."]
+
+
+def _changes(grid: Grid, row: Row) -> list[str]:
+    if not row.scales:
+        return ["Weights count in place of volumes."]
+    lines, weightiest = [], np.argsort(-(row.shares * grid.copies)[grid.owner], kind="stable")
+    for axis, scale in enumerate(row.scales):
+        unit, length = grid.units[axis], grid.container[axis]
+        pairs = dict.fromkeys(zip(grid.sizes[axis, weightiest].tolist(), scale.sizes[weightiest].tolist(), strict=True))
+        changes = [
+            f"{show(old * unit)} -> {_approximately(Fraction(new * length, scale.capacity) * unit)}"
+            for old, new in pairs
+            if new * length != old * scale.capacity
+        ]
+        if changes:
+            lines.append(f"On axis {axis + 1}, of length {show(length * unit)}, {printable(scale.name)}: {_listing(changes)}.")
+    return [*lines, "Whatever fitted before still fits with these sizes."] if lines else ["The sizes stay as they are."]
+
+
+def _filling(row: Row, copies: Array) -> str:
+    load = row.load(copies)
+    return f"The boxes then add up to {_approximately(load)} containers, which is more than {(load.__ceil__() - 1)}."
+
+
+def _listing(entries: list[str]) -> str:
+    rest = len(entries) - _MOST_LISTED
+    return ", ".join(entries[:_MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def _approximately(number: Number) -> str:
+    rounded = round(Fraction(number), 4)
+    if rounded == number or rounded.denominator == 1:
+        return show(number)
+    return f"about {show(rounded)}"

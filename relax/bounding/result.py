@@ -1,0 +1,199 @@
+"""What a run found."""
+
+import html
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from relax.bounding.certificate import certificate_of
+from relax.bounding.explain import explanation, leading_row
+from relax.errors import InputError
+from relax.instance import Instance, Number
+from relax.instance.numbers import outward, show
+from relax.packing.model import Packing
+from relax.relaxations.progress import Progress
+from relax.text import counted, printable
+
+_ASSUMPTIONS = {
+    "none": "boxes keep their orientation",
+    "upright": "boxes may turn but stay upright",
+    "all": "boxes may turn every way",
+    "per box": "each box may turn as its own rule allows",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    instance: Instance
+    problem: str
+    method: str
+    scales: str
+    #: The most value (OKP), fewest containers (OBPP) or least height (SPP). None for OPP, or if nothing is feasible.
+    bound: Number | None
+    #: "complete", or "time_limit" if more time might give more.
+    status: str
+    #: Whether exact arithmetic established the bound or answer.
+    certified: bool
+    seconds: float
+    #: "no", "yes" or "unknown" for OPP. For OKP, "no" if the minimum copies cannot fit.
+    answer: str | None = None
+    #: The strongest bound that has a proof.
+    certified_bound: Number | None = None
+    #: A stronger bound that rests on a solver's word.
+    solver_bound: Number | None = None
+    #: The scale that gave the bound, if a single one did.
+    scale: str | None = None
+    packing: Packing | None = None
+    #: (seconds, certified bound) at each improvement.
+    history: tuple[tuple[float, Number], ...] = ()
+    warnings: tuple[str, ...] = ()
+    _progress: Progress | None = field(default=None, compare=False)
+
+    @classmethod
+    def of(cls, progress: Progress, method: str, scales: str, *, trusts_solver: bool, with_packing: bool) -> "Result":
+        problem, claimed = progress.problem, progress.claimed
+        if claimed is not None and not progress.stronger(claimed, progress.bound):
+            claimed = None
+        steps = claimed if trusts_solver and claimed is not None else progress.bound
+        answer = "no" if steps < 0 or (problem == "opp" and steps > 1) else None
+        if problem == "opp" and not answer:
+            answer = "yes" if progress.packing else "unknown"
+
+        def number(steps: int | None) -> Number | None:
+            return None if steps is None or steps < 0 or problem == "opp" else progress.from_steps(steps)
+
+        row = leading_row(progress.proof) if steps == progress.bound and answer in (None, "no") else None
+        return cls(
+            instance=progress.grid.instance,
+            problem=problem,
+            method=method,
+            scales=scales,
+            bound=number(steps),
+            status="complete" if progress.complete or progress.settled or steps == progress.reached else "time_limit",
+            certified=steps == progress.bound,
+            seconds=progress.deadline.elapsed,
+            answer=answer,
+            certified_bound=number(progress.bound),
+            solver_bound=number(claimed),
+            scale=row.name if row else None,
+            packing=progress.packing if with_packing else None,
+            history=tuple((at, value) for at, steps in progress.history if (value := number(steps)) is not None),
+            warnings=tuple(progress.warnings),
+            _progress=progress,
+        )
+
+    @property
+    def name(self) -> str:
+        return self.instance.name
+
+    @property
+    def packing_value(self) -> Number | None:
+        return None if self.packing is None else self.packing.value
+
+    @property
+    def optimal(self) -> bool:
+        """Whether a checked packing meets the bound."""
+        return self.bound is not None and self.bound == self.packing_value
+
+    @property
+    def gap(self) -> float | None:
+        """Percent between the bound and the packing."""
+        return gap(self.problem, self.bound, self.packing_value)
+
+    def certificate(self) -> dict[str, Any]:
+        """The proof of `certified_bound`, or of the answer, as a JSON object that `relax.verify` checks."""
+        return certificate_of(self._record())
+
+    def explain(self) -> str:
+        """Why the certified bound holds, in a few lines."""
+        return explanation(self._record())
+
+    def write_model(self, path: str | Path) -> None:
+        """Write the last PuLP problem of an `lp` or `milp` run to a file that ends in .lp or .mps."""
+        from relax.relaxations.models.solver import write
+
+        if self._record().model is None:
+            raise InputError("this run built no model; the methods lp and milp do, given enough time")
+        write(self._record().model, Path(path))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints. A bound that no float equals is rounded to the safe side."""
+        up = self.problem == "okp"
+
+        def safe(number: Number | None, up: bool = up) -> int | float | None:
+            return None if number is None else outward(number, up=up)
+
+        finding: dict[str, Any] = {} if self.problem == "opp" else {"bound": safe(self.bound)}
+        extras = {
+            "answer": self.answer,
+            "exact_bound": None if self.bound is None or self.bound.denominator == 1 else str(self.bound),
+            "certified_bound": None if self.certified else safe(self.certified_bound),
+            "solver_bound": safe(self.solver_bound),
+            "scale": self.scale,
+            "warnings": list(self.warnings) or None,
+        }
+        return {
+            **{"name": self.name, "problem": self.problem, "method": self.method, "scales": self.scales},
+            **finding,
+            **{"status": self.status, "certified": self.certified, "seconds": round(self.seconds, 4)},
+            **{"rotate": self.instance.rotation, "packing_value": safe(self.packing_value, not up)},
+            **({} if self.problem == "opp" else {"optimal": self.optimal, "gap": self.gap}),
+            **{key: value for key, value in extras.items() if value is not None},
+        }
+
+    def __str__(self) -> str:
+        """The finding in plain sentences."""
+        conditions = [_ASSUMPTIONS[self.instance.rotation]]
+        if self.instance.kerf:
+            conditions.append(f"kerf {show(self.instance.kerf)}")
+        if self._progress and self._progress.overlaps:
+            conditions.append("with the given overlaps")
+        sentences = [f"{self._claim()} ({', '.join(conditions)})."]
+        if not self.certified:
+            proved = "" if self.certified_bound is None else f"; {show(self.certified_bound)} is certified"
+            sentences.append(f"This rests on a solver's word and is not certified{proved}.")
+        elif self.solver_bound is not None:
+            sentences.append(f"A solver claims {show(self.solver_bound)}, which is not certified.")
+        if self.optimal:
+            sentences.append("A packing meets the bound, so it is optimal.")
+        elif self.bound is not None and self.packing_value is not None:
+            size = "" if self.gap is None else f", a gap of {self.gap:.2f}%"
+            sentences.append(f"The best packing found reaches {show(self.packing_value)}{size}.")
+        return " ".join(sentences)
+
+    def __repr__(self) -> str:
+        return f"<Result {printable(self.name)}, {self.method} on {self.scales}, {self.status}: {self}>"
+
+    def _repr_html_(self) -> str:
+        details = f"{self.problem}, {self.method} on {self.scales} scales, {self.status}, {self.seconds:.2f} s"
+        return f"<p><b>{html.escape(self.name)}</b> ({html.escape(details)})<br>{html.escape(str(self))}</p>"
+
+    def _claim(self) -> str:
+        if self.problem == "opp":
+            claims = {"no": "The boxes do not fit", "yes": "The boxes fit", "unknown": "The boxes may or may not fit"}
+            return claims[str(self.answer)]
+        if self.bound is None:
+            return "No packing holds the minimum copies"
+        if self.problem == "obpp":
+            return f"Every packing takes at least {counted(int(self.bound), 'container')}"
+        return f"No packing is {'worth more' if self.problem == 'okp' else 'lower'} than {show(self.bound)}"
+
+    def _record(self) -> Progress:
+        if self._progress is None:
+            raise InputError("a result from your own model has no proof")
+        return self._progress
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. `result` holds the best valid bound so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def gap(problem: str, bound: Number | None, packed: Number | None) -> float | None:
+    """Percent of the packing's value. It is negative if the bound cuts the packing off."""
+    if bound is None or packed is None or (not packed and bound):
+        return None
+    return float(100 * (bound - packed if problem == "okp" else packed - bound) / (packed or 1))

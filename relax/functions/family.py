@@ -1,0 +1,69 @@
+"""What a family of dual feasible functions provides, and what its members share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from relax.arrays import Array
+from relax.errors import InputError
+from relax.instance.numbers import exact
+
+
+class DualFeasibleFunction(Protocol):
+    """Maps [0, 1] to [0, 1] so that sizes whose sum is at most 1 keep a sum of at most 1."""
+
+    def __call__(self, x: Fraction, /) -> Fraction | int: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """The sizes on one axis. `length` is even, so that half of it is a whole number too."""
+
+    sizes: Array
+    length: int
+    copies: Array
+    #: An open axis has no real length, so it keeps its sizes.
+    open: bool = False
+
+    @cached_property
+    def thresholds(self) -> Array:
+        """The sizes up to half the length, and the half itself: the usual candidates for a threshold."""
+        half = self.length // 2
+        return np.array(sorted({half, *self.sizes[self.sizes < half].tolist()}), dtype=self.sizes.dtype)
+
+
+#: Given an axis and a column of parameters: the new sizes, a row for each parameter, and their capacities.
+Formula = Callable[[Axis, Array], tuple[Array, Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    formula: Formula
+    #: The parameters that are worth trying on an axis.
+    candidates: Callable[[Axis], Array]
+    #: The name of the member with a parameter, given the axis's length.
+    label: Callable[[int, int], str]
+    #: Whether comparing ratios of new to old size proves members conservative, however long the axis.
+    proved_by_ratio: bool = False
+
+
+def unit_interval(value: object, what: str, most: Fraction = Fraction(1), *, zero: bool = True) -> Fraction:
+    number = Fraction(exact(value, what, zero=zero, digits=400))
+    if number > most:
+        raise InputError(f"{what} must be at most {most}, not {number}")
+    return number
+
+
+def evaluate(formula: Formula, x: object, parameter: Fraction | int) -> Fraction:
+    """One value of a formula in the unit container. A `Fraction` parameter is a size, and an `int` is a count."""
+    size = unit_interval(x, "x")
+    length = 2 * math.lcm(size.denominator, parameter.denominator)
+    steps = int(parameter * length) if isinstance(parameter, Fraction) else parameter
+    axis = Axis(np.array([int(size * length)], dtype=object), length, np.ones(1, dtype=np.int64))
+    values, capacity = formula(axis, np.array([[steps]], dtype=object))
+    return Fraction(int(values[0, 0]), int(np.ravel(capacity)[0]))

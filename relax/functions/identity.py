@@ -1,0 +1,25 @@
+"""The sizes as they are."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from relax.arrays import Array
+from relax.functions.family import Axis, Family, unit_interval
+
+
+@dataclass(frozen=True)
+class Identity:
+    def __call__(self, x: Fraction, /) -> Fraction:
+        return unit_interval(x, "x")
+
+    def __str__(self) -> str:
+        return "id"
+
+
+def _formula(axis: Axis, _: Array) -> tuple[Array, int]:
+    return axis.sizes[None, :], axis.length
+
+
+IDENTITY = Family(_formula, lambda _: np.zeros(1, dtype=np.int64), lambda *_: "id", proved_by_ratio=True)

@@ -1,0 +1,33 @@
+"""The mixed-integer rounding function of Burdett and Johnson, as surveyed by Clautiaux, Alves and Carvalho (2010)."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from relax.arrays import Array
+from relax.functions.family import Axis, Family, evaluate, unit_interval
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """f(x) = (⌊x/k⌋ + max(0, (x mod k − r) / (k − r))) / ⌊1/k⌋ with r = 1 mod k, for 0 < k ≤ 1."""
+
+    k: Fraction
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "k", unit_interval(self.k, "k", zero=False))
+
+    def __call__(self, x: Fraction, /) -> Fraction:
+        return evaluate(_formula, x, self.k)
+
+    def __str__(self) -> str:
+        return f"ramp^({self.k})"
+
+
+def _formula(axis: Axis, k: Array) -> tuple[Array, Array]:
+    x, r = axis.sizes, axis.length % k
+    return x // k * (k - r) + np.maximum(0, x % k - r), axis.length // k * (k - r)
+
+
+RAMP = Family(_formula, lambda axis: np.unique(axis.sizes), lambda k, length: f"ramp^({Fraction(k, length)})")

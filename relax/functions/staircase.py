@@ -1,0 +1,42 @@
+"""u^(k) (Fekete and Schepers, Proposition 3)."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from relax.arrays import Array
+from relax.functions.family import Axis, Family, evaluate
+from relax.instance.numbers import whole
+
+_MOST_STEPS = 20
+
+
+@dataclass(frozen=True)
+class Staircase:
+    """u^(k)(x) = x if (k + 1)x is whole, and ⌊(k + 1)x⌋ / k otherwise, for k = 1, 2, ..."""
+
+    k: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "k", whole(self.k, "k"))
+
+    def __call__(self, x: Fraction, /) -> Fraction:
+        return evaluate(staircase, x, self.k)
+
+    def __str__(self) -> str:
+        return f"u^({self.k})"
+
+
+def staircase(axis: Axis, k: Array) -> tuple[Array, Array]:
+    stretched = axis.sizes * (k + 1)
+    steps = stretched // axis.length
+    return steps * np.where(steps * axis.length == stretched, k, k + 1), k * (k + 1)
+
+
+def _up_to(most: int) -> Family:
+    return Family(staircase, lambda _: np.arange(1, most + 1), lambda k, _: f"u^({k})")
+
+
+STAIRCASE = _up_to(_MOST_STEPS)
+FIRST_STAIRCASE = _up_to(1)

@@ -1,0 +1,63 @@
+"""Instances to and from their JSON form."""
+
+import json
+from decimal import Decimal
+from typing import Any
+
+from relax.errors import InputError
+from relax.instance.model import Box, Instance, check_keys
+from relax.instance.numbers import to_json
+from relax.text import quoted
+
+
+def load_json(text: str) -> Any:
+    """Parse JSON with exact decimals, refusing a key that is given twice."""
+    try:
+        return json.loads(text, parse_float=Decimal, parse_constant=str, object_pairs_hook=_unique_keys)
+    except (json.JSONDecodeError, InputError):
+        raise
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except (ValueError, ArithmeticError):
+        raise InputError("a number has too many digits") from None
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entry: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entry:
+            raise InputError(f"the key {quoted(key)} is given twice")
+        entry[key] = value
+    return entry
+
+
+def from_document(document: object, default_name: str = "instance") -> Instance:
+    if not isinstance(document, dict):
+        raise InputError("an instance must be a JSON object with 'container' and 'boxes'")
+    check_keys(document, required=("container", "boxes"), optional=("name", "kerf", "max_weight"))
+    return Instance(**{"name": default_name, **document})
+
+
+def to_document(instance: Instance) -> dict[str, Any]:
+    """The JSON form, without what the defaults already say."""
+    document: dict[str, Any] = {
+        "name": instance.name,
+        "container": [None if side is None else to_json(side) for side in instance.container],
+    }
+    if instance.kerf:
+        document["kerf"] = to_json(instance.kerf)
+    if instance.max_weight is not None:
+        document["max_weight"] = to_json(instance.max_weight)
+    return {**document, "boxes": [_box_document(box) for box in instance.boxes]}
+
+
+def _box_document(box: Box) -> dict[str, Any]:
+    optional = (
+        ("name", box.name, box.name is not None),
+        ("copies", box.copies, box.copies != 1),
+        ("value", to_json(box.value), box.value != box.volume),
+        ("min_copies", box.min_copies, box.min_copies != 0),
+        ("weight", to_json(box.weight), box.weight != 0),
+        ("rotate", box.rotate if isinstance(box.rotate, str) else list(box.rotate), box.rotate != "none"),
+    )
+    return {"size": [to_json(side) for side in box.size], **{key: value for key, value, needed in optional if needed}}

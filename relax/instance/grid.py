@@ -1,0 +1,148 @@
+"""An instance in whole numbers: the form on which every bound and packing is computed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from relax.arrays import Array, integers
+from relax.errors import InputError
+from relax.instance.model import Instance, Size
+from relax.instance.numbers import Number, in_common_unit
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Kerf is added to all sizes, equal boxes are merged into one *type*, and boxes that cannot fit are left out.
+
+    A *shape* is a type in one orientation that fits. The shapes of type t are first[t] to first[t + 1] - 1.
+    A *selection* is an array with a number of copies for each type.
+    """
+
+    instance: Instance
+    container: tuple[int, ...]
+    #: The length of one step on each axis.
+    units: tuple[Number, ...]
+    #: Axes × shapes.
+    sizes: Array
+    first: Array
+    copies: Array
+    min_copies: Array
+    values: Array
+    value_unit: Number
+    weights: Array
+    max_weight: int | None
+    #: For each type, its boxes' indices in the instance.
+    members: Sequence[tuple[int, ...]]
+    #: The indices of the boxes that are too large or too heavy.
+    misfits: tuple[int, ...]
+    #: Whether the last axis is a strip's, which no scale may change.
+    strip: bool
+
+    @classmethod
+    def of(cls, instance: Instance, *, strip: bool = False, merge: bool = True) -> "Grid":
+        """With `strip`, the last axis is made long enough for all boxes on top of each other."""
+        if instance.container[-1] is None and not strip:
+            raise InputError("the container's last side is open, which only strip packing (spp) allows")
+        closed = [side for side in instance.container[: -1 if strip else None] if side is not None]
+        members, shapes, misfits = _types(instance, closed, merge)
+        boxes = [instance.boxes[indices[0]] for indices in members]
+        copies = [sum(instance.boxes[index].copies for index in indices) for indices in members]
+        kerf = instance.kerf
+        sides = [side + kerf for side in closed]
+        if strip:
+            tallest = (max(size[-1] for size in sizes) + kerf for sizes in shapes)
+            sides.append(sum(count * height for count, height in zip(copies, tallest, strict=True)) or 1)
+        axes = [
+            in_common_unit([side, *(size[axis] + kerf for sizes in shapes for size in sizes)], "one axis's sizes")
+            for axis, side in enumerate(sides)
+        ]
+        container = tuple(steps[0] for steps, _ in axes)
+        values, value_unit = in_common_unit((box.value for box in boxes), "the values")
+        limited = instance.max_weight is not None and any(box.weight for box in boxes)
+        loads = [instance.max_weight or 1, *(box.weight if limited else 0 for box in boxes)]
+        max_weight, *weights = in_common_unit(loads, "the weights")[0]
+        return cls(
+            instance=instance,
+            container=container,
+            units=tuple(unit for _, unit in axes),
+            sizes=integers((steps[1:] for steps, _ in axes), max(container)),
+            first=np.cumsum([0, *map(len, shapes)]),
+            copies=np.array(copies, dtype=np.int64),
+            min_copies=np.array([sum(instance.boxes[k].min_copies for k in ks) for ks in members], dtype=np.int64),
+            values=integers(values, max(values, default=0)),
+            value_unit=value_unit,
+            weights=integers(weights, max_weight),
+            max_weight=max_weight if limited else None,
+            members=members,
+            misfits=misfits,
+            strip=strip,
+        )
+
+    @property
+    def dimensions(self) -> int:
+        return len(self.container)
+
+    @property
+    def closed_axes(self) -> range:
+        return range(self.dimensions - self.strip)
+
+    @property
+    def types(self) -> int:
+        return len(self.copies)
+
+    @property
+    def shapes(self) -> int:
+        return int(self.sizes.shape[1])
+
+    @property
+    def turns(self) -> bool:
+        return self.shapes > self.types
+
+    @cached_property
+    def owner(self) -> Array:
+        """The type of each shape."""
+        return np.repeat(np.arange(self.types), np.diff(self.first))
+
+    @cached_property
+    def volumes(self) -> Array:
+        """Each type's share of the container, as a float."""
+        shares = [sizes / side for sizes, side in zip(self.sizes, self.container, strict=True)]
+        return np.asarray(np.prod(np.array(shares, dtype=float), axis=0)[self.first[:-1]])
+
+    def least(self, per_shape: Array) -> Array:
+        """Each type's minimum over its shapes, along the last dimension of the array."""
+        return np.minimum.reduceat(per_shape, self.first[:-1], axis=-1) if self.turns else per_shape
+
+    def subset(self, selection: Array) -> "Grid":
+        """The grid of only the selected boxes."""
+        kept = np.flatnonzero(selection)
+        return replace(
+            self,
+            sizes=self.sizes[:, selection[self.owner] > 0],
+            first=np.concatenate(([0], np.cumsum(self.first[kept + 1] - self.first[kept]))),
+            copies=selection[kept],
+            min_copies=np.zeros(len(kept), dtype=np.int64),
+            values=self.values[kept],
+            weights=self.weights[kept],
+            members=[self.members[index] for index in kept.tolist()],
+        )
+
+
+def _types(
+    instance: Instance, closed: list[Number], merge: bool
+) -> tuple[list[tuple[int, ...]], list[list[Size]], tuple[int, ...]]:
+    groups: dict[object, list[int]] = {}
+    for index, box in enumerate(instance.boxes):
+        groups.setdefault((box.size, box.value, box.weight, box.rotate) if merge else index, []).append(index)
+    members, shapes, misfits = [], [], []
+    for indices in groups.values():
+        box = instance.boxes[indices[0]]
+        fitting = [size for size in box.orientations() if all(a <= b for a, b in zip(size, closed, strict=False))]
+        if fitting and (instance.max_weight is None or box.weight <= instance.max_weight):
+            members.append(tuple(indices))
+            shapes.append(fitting)
+        else:
+            misfits += indices
+    return members, shapes, tuple(sorted(misfits))

@@ -1,0 +1,63 @@
+"""OKP by the multi-dimensional knapsack as a MILP, whose value the exact search then checks."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from relax.arrays import exact_dot
+from relax.errors import SolverError
+from relax.methods.okp_lp import surviving_the_solver
+from relax.methods.packing import pack_value
+from relax.relaxations.knapsack_lp import KnapsackLp, tighten
+from relax.relaxations.models.knapsack import KnapsackModel
+from relax.relaxations.models.model import amounts, rounds, rows_of
+from relax.relaxations.progress import Progress
+from relax.relaxations.search.descent import Descent
+from relax.relaxations.search.judge import Judge
+from relax.relaxations.search.pool import TooLarge
+from relax.scales.row import Row
+from relax.scales.source import Source
+
+
+def solve_in_rounds(progress: Progress, source: Source, rows: Sequence[Row]) -> list[Row]:
+    """Record the solver's bound as a claim, and return the rows that it needed."""
+    model = KnapsackModel(source, rows, integer=True)
+    progress.model, finished = model.problem, False
+    with progress.deadline.share(1), surviving_the_solver(progress):
+        for solution in rounds(model, progress.solver, progress.deadline):
+            if solution.status == "infeasible":
+                if not source.grid.min_copies.any():
+                    raise SolverError(f"{progress.solver} calls a feasible model infeasible")
+                progress.claim(-1)
+            elif solution.status == "optimal":
+                selection = np.rint(amounts(list(model.copies.values()), solution)).astype(np.int64)
+                progress.claim(exact_dot(source.grid.values, selection))
+            elif solution.bound is not None:
+                progress.claim(math.floor(progress.to_steps(Fraction(solution.bound))))
+        finished = solution.status != "time_limit"
+    progress.complete = finished
+    return rows_of(model)
+
+
+def milp(progress: Progress, source: Source) -> None:
+    lp = KnapsackLp(source.grid, source.fixed)
+    with progress.deadline.share(0.2):
+        tighten(progress, source, lp)
+    if progress.bound < 0:
+        return
+    with progress.deadline.share(0.6):
+        lp.add(solve_in_rounds(progress, source, [*source.fixed, *lp.binding]))
+    judge = Judge(source, progress.deadline, subsets=False)
+    with progress.deadline.share(0.1):
+        pack_value(progress, judge.packer, source.grid.min_copies, 2000)
+    try:
+        descent = Descent(progress, judge, lp)
+    except TooLarge:
+        return
+    if progress.claimed is not None and progress.claimed < progress.bound:
+        descent.confirm(progress.claimed)
+        progress.contradict(progress.bound if descent.survivor is not None else None)
+    if not progress.complete or progress.claimed is None:
+        progress.complete = descent.run(1)

@@ -1,0 +1,31 @@
+"""OPP by scales, stretching, the packer and the geometric tests."""
+
+from relax.methods.packing import pack_one
+from relax.relaxations.progress import Progress
+from relax.relaxations.proof import Limit, Refutation
+from relax.relaxations.search.judge import Judge, Verdict
+from relax.relaxations.stretching import fits
+from relax.scales.row import Row
+from relax.scales.source import Source
+
+
+def as_proof(verdict: Verdict) -> Limit | Refutation | None:
+    return Limit.of_row(verdict) if isinstance(verdict, Row) else verdict if isinstance(verdict, Refutation) else None
+
+
+def auto(progress: Progress, source: Source) -> None:
+    judge = Judge(source, progress.deadline, subsets=source.recipe.alternate, shrink=False)
+    with progress.deadline.share(0.1):
+        pack_one(progress, judge.packer, 20)
+    if not progress.settled:
+        fits(progress, source)
+    for level in judge.levels:
+        if progress.settled:
+            return
+        verdict = judge.examine(source.grid.copies, level)
+        if proof := as_proof(verdict):
+            progress.prove(2, proof)
+        elif verdict is not None:
+            progress.offer([(verdict, 1)])
+            return
+    pack_one(progress, judge.packer, 20_000)

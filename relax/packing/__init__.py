@@ -1,0 +1,1 @@
+"""Packings: the other side of the gap."""

@@ -1,0 +1,203 @@
+"""Filling one container: boxes go in turn to the lowest empty space, and a local search varies their order.
+
+An entry is a row (type, copies, preferred orientation). A space is a row (low corner, high corner).
+"""
+
+import numpy as np
+
+from relax.arrays import Array
+from relax.compiled import kernel
+
+_MOST_SPACES = 400
+
+
+@kernel("i8(i8[:,::1], i8, i8[::1], i8[::1], i8[:,::1])")
+def _carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Array) -> int:
+    """Replace the spaces that the block cuts by their maximal remainders, and return the new count."""
+    d = len(smallest)
+    kept = made = 0
+    for index in range(count):
+        cut = True
+        for axis in range(d):
+            if spaces[index, axis] >= block[d + axis] or spaces[index, d + axis] <= block[axis]:
+                cut = False
+                break
+        if not cut:
+            for k in range(2 * d):
+                spaces[kept, k] = spaces[index, k]
+            kept += 1
+            continue
+        for side in range(2 * d):
+            axis = side % d
+            low = spaces[index, axis] if side < d else block[d + axis]
+            high = block[axis] if side < d else spaces[index, d + axis]
+            if high - low >= smallest[axis] and made < len(fresh):
+                for k in range(2 * d):
+                    fresh[made, k] = spaces[index, k]
+                fresh[made, axis], fresh[made, d + axis] = low, high
+                made += 1
+    for index in range(made):
+        inside = False
+        for other in range(kept + made - index - 1):
+            inside = True
+            source, row = (spaces, other) if other < kept else (fresh, index + 1 + other - kept)
+            for axis in range(d):
+                if source[row, axis] > fresh[index, axis] or source[row, d + axis] < fresh[index, d + axis]:
+                    inside = False
+                    break
+            if inside:
+                break
+        if not inside:
+            # When the list is full, an old space makes way: it is the likeliest to be a useless sliver.
+            target = kept if kept < len(spaces) else np.random.randint(kept // 2)
+            for k in range(2 * d):
+                spaces[target, k] = fresh[index, k]
+            kept = min(kept + 1, len(spaces))
+    return kept
+
+
+@kernel("i8(i8[:,::1], i8, i8[:,::1], i8, f8[::1])")
+def _lowest_space(spaces: Array, count: int, sizes: Array, shape: int, pull: Array) -> int:
+    d = len(pull)
+    best, best_score = -1, np.inf
+    for index in range(count):
+        score = 0.0
+        for axis in range(d):
+            if spaces[index, d + axis] - spaces[index, axis] < sizes[shape, axis]:
+                score = np.inf
+                break
+            score += pull[axis] * spaces[index, axis]
+        if score < best_score:
+            best, best_score = index, score
+    return best
+
+
+@kernel("i8(i8[::1], i8[:,::1], i8[::1], i8[::1], i8, i8[:,::1], f8[::1], i8[::1], i8[:,::1], i8[::1], i8[:,::1])")
+def _fill(
+    container: Array,
+    sizes: Array,
+    first: Array,
+    weights: Array,
+    max_weight: int,
+    entries: Array,
+    pull: Array,
+    smallest: Array,
+    scratch: Array,
+    packed: Array,
+    blocks: Array,
+) -> int:
+    """Write the blocks, and the copies packed of each entry. Return the number of blocks."""
+    d = len(container)
+    block, spaces, fresh = scratch[0], scratch[1 : _MOST_SPACES + 1], scratch[_MOST_SPACES + 1 :]
+    for axis in range(d):
+        spaces[0, axis], spaces[0, d + axis] = 0, container[axis]
+    count, placed = 1, 0
+    for entry in range(len(entries)):
+        kind, packed[entry] = entries[entry, 0], 0
+        orientations, failed = first[kind + 1] - first[kind], 0
+        while failed < orientations and placed < len(blocks):
+            wanted = entries[entry, 1] - packed[entry]
+            if weights[kind]:
+                wanted = min(wanted, max_weight // weights[kind])
+            if not wanted:
+                break
+            shape = first[kind] + (entries[entry, 2] + failed) % orientations
+            space = _lowest_space(spaces, count, sizes, shape, pull)
+            if space < 0:
+                failed += 1
+                continue
+            total = 1
+            for axis in range(d):
+                low, along = spaces[space, axis], 1
+                if wanted > total:
+                    along = min((spaces[space, d + axis] - low) // sizes[shape, axis], wanted // total)
+                total *= along
+                block[axis], block[d + axis] = low, low + along * sizes[shape, axis]
+                blocks[placed, 1 + axis], blocks[placed, 1 + d + axis] = low, along
+            blocks[placed, 0] = shape
+            placed += 1
+            packed[entry] += total
+            max_weight -= total * weights[kind]
+            count = _carve(spaces, count, block, smallest, fresh)
+    return placed
+
+
+@kernel("void(i8[:,::1], i8[::1], f8[::1], i8[::1])")
+def _mutate(entries: Array, packed: Array, pull: Array, container: Array) -> None:
+    chance = np.random.random()
+    if chance < 0.08:
+        for axis in range(len(pull)):
+            pull[axis] = 10.0 ** (-3 * np.random.random()) / container[axis]
+        return
+    source = np.random.randint(len(entries))
+    if chance < 0.4:
+        for _ in range(len(entries)):
+            if packed[source] < entries[source, 1]:
+                break
+            source = (source + 1) % len(entries)
+        target = np.random.randint(source + 1)
+    else:
+        for _ in range(8):
+            if packed[source]:
+                break
+            source = np.random.randint(len(entries))
+        target = np.random.randint(len(entries))
+    if np.random.random() < 0.5:
+        entries[source, 2] = np.random.randint(1 << 20)
+    while source != target:
+        step = target if chance > 0.7 else source + (1 if target > source else -1)
+        for k in range(3):
+            entries[source, k], entries[step, k] = entries[step, k], entries[source, k]
+        source = step
+
+
+@kernel("i8[:,::1](i8[::1], i8[:,::1], i8[::1], i8[::1], i8, i8[:,::1], f8[::1], f8, i8, i8)")
+def pack(
+    container: Array,
+    sizes: Array,
+    first: Array,
+    weights: Array,
+    max_weight: int,
+    entries: Array,
+    prices: Array,
+    enough: float,
+    tries: int,
+    seed: int,
+) -> Array:
+    """The blocks of the dearest filling met in `tries` orders. Stops early once all is packed or `enough` earned."""
+    np.random.seed(seed)
+    d, n = len(container), len(entries)
+    smallest, pull = container.copy(), np.empty(d)
+    room, total = 0, 0.0
+    for entry in range(n):
+        kind = entries[entry, 0]
+        room += min(entries[entry, 1], 40)
+        total += prices[kind]
+        for shape in range(first[kind], first[kind + 1]):
+            for axis in range(d):
+                smallest[axis] = min(smallest[axis], sizes[shape, axis])
+    for axis in range(d):
+        pull[axis] = 1.0 / sizes[0, axis] if axis == d - 1 else 0.01 ** (d - 1 - axis) / container[axis]
+    scratch = np.empty((3 * _MOST_SPACES, 2 * d), np.int64)
+    blocks, packed = np.empty((room, 1 + 2 * d), np.int64), np.empty(n, np.int64)
+    kept_entries, kept_pull, kept_packed, best = entries.copy(), pull.copy(), packed.copy(), blocks[:0].copy()
+    kept_worth = best_worth = -1.0
+    for attempt in range(tries):
+        placed = _fill(container, sizes, first, weights, max_weight, entries, pull, smallest, scratch, packed, blocks)
+        worth, complete = 0.0, True
+        for entry in range(n):
+            worth += packed[entry] * prices[entries[entry, 0]]
+            complete = complete and packed[entry] == entries[entry, 1]
+        if worth > best_worth or complete:
+            best_worth, best = worth, blocks[:placed].copy()
+            if complete or worth >= enough:
+                break
+        # Simulated annealing, cooling from a small share of a typical packed box's price.
+        temperature = 0.15 * (1 - attempt / tries) * min(worth / max(placed, 1), total / n)
+        if worth >= kept_worth + temperature * np.log(1 - np.random.random()):
+            kept_worth = worth
+            kept_entries, kept_pull, kept_packed = entries.copy(), pull.copy(), packed.copy()
+        else:
+            entries, pull = kept_entries.copy(), kept_pull.copy()
+        _mutate(entries, kept_packed, pull, container)
+    return best

@@ -1,0 +1,1 @@
+"""The relaxations: closed forms, PuLP models and the exact search."""

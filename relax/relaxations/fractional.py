@@ -1,0 +1,41 @@
+"""The fractional knapsack on one row."""
+
+import numpy as np
+
+from relax.arrays import Array, exact_dot
+from relax.instance.grid import Grid
+from relax.relaxations.progress import Progress
+from relax.relaxations.proof import Guide, Limit
+from relax.scales.row import Row
+
+
+def fractional_knapsack(grid: Grid, row: Row) -> tuple[int, Array]:
+    """The bound on value, rounded down, or −1 if the minimum copies break the row; and the amounts taken.
+
+    Floats only pick the box that is split. Its value per size is a price for the row, and any price
+    gives a valid bound by LP duality, which is then summed exactly.
+    """
+    room = row.capacity - exact_dot(row.coefficients, grid.min_copies)
+    if room < 0:
+        return -1, grid.min_copies.astype(float)
+    optional = grid.copies - grid.min_copies
+    values = np.asarray(grid.values / max(1, grid.values.max(initial=0)), dtype=float)
+    order = np.argsort(-values / np.maximum(row.shares, 1e-300), kind="stable")
+    filled = np.cumsum(row.shares[order] * optional[order])
+    whole = int(np.searchsorted(filled, room / row.capacity, side="right"))
+    amounts = grid.min_copies.astype(float)
+    amounts[order[:whole]] += optional[order[:whole]]
+    value, size = 0, 1
+    if whole < grid.types:
+        split = order[whole]
+        amounts[split] += (room / row.capacity - (filled[whole - 1] if whole else 0)) / row.shares[split]
+        value, size = int(grid.values[split]), int(row.coefficients[split])
+    gains = np.maximum(0, grid.values.astype(object) * size - row.coefficients.astype(object) * value)
+    return exact_dot(grid.values, grid.min_copies) + (room * value + exact_dot(gains, optional)) // size, amounts
+
+
+def prove_fractional(progress: Progress, guide: Guide) -> Array:
+    """Record the guide's bound, and return the amounts that attain it."""
+    bound, amounts = fractional_knapsack(progress.grid, guide.row)
+    progress.prove(bound, Limit(progress.grid.values, bound, [guide]))
+    return amounts

@@ -1,0 +1,41 @@
+"""The OKP relaxation: a knapsack with one constraint for each conservative scale."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pulp
+
+from relax.relaxations.models.model import Model, weighted_sum
+from relax.relaxations.models.solver import Solution
+from relax.scales.row import Row
+from relax.scales.source import Source
+
+
+class KnapsackModel(Model):
+    """Maximise Σ value · x subject to Σ scaled volume · x ≤ the scaled container's, and min_copies ≤ x ≤ copies.
+
+    `copies[b]` is the variable for the box with index b. Boxes that cannot fit have none.
+    """
+
+    def __init__(self, source: Source, rows: Sequence[Row], *, integer: bool) -> None:
+        super().__init__(source, pulp.LpProblem("okp", pulp.LpMaximize))
+        grid, kind = source.grid, "Integer" if integer else "Continuous"
+        self.copies: dict[int, Any] = {
+            members[0]: self.problem.add_variable(f"x_{members[0]}", least, most, kind)
+            for members, least, most in zip(grid.members, grid.min_copies.tolist(), grid.copies.tolist(), strict=True)
+        }
+        values = [float(grid.instance.boxes[box].value) for box in self.copies]
+        self.problem.setObjective(weighted_sum(values, list(self.copies.values())))
+        self._capacities: dict[str, int] = {}
+        self._add_rows(rows)
+
+    def row_prices(self, solution: Solution) -> list[float]:
+        """Each row's dual price, as if its capacity were 1."""
+        return [solution.prices[name] * capacity for name, capacity in self._capacities.items()]
+
+    def _constrain(self, name: str, coefficients: list[int], capacity: int) -> None:
+        self.problem += weighted_sum(coefficients, list(self.copies.values())) <= capacity, name
+        self._capacities[name] = capacity
+
+    def _containers(self) -> Sequence[Sequence[Any]]:
+        return [list(self.copies.values())]

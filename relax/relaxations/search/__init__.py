@@ -1,0 +1,1 @@
+"""The exact search. Importing any module here imports Numba."""

@@ -1,0 +1,117 @@
+"""The OKP search: scans with ever lower thresholds, each of which is a bound once it finishes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from relax.arrays import Array, exact_dot
+from relax.packing.model import Layout
+from relax.relaxations.knapsack_lp import KnapsackLp
+from relax.relaxations.progress import Progress
+from relax.relaxations.proof import Guide, Refutation
+from relax.relaxations.search.judge import Judge
+from relax.relaxations.search.pool import Pool
+from relax.relaxations.search.scan import OverBudget, Scan
+from relax.scales.row import Row
+
+#: What examining one selection counts as, in the units of `Scan.work`, at each effort.
+_EXAMINING = (30_000, 300_000, 1_000_000, 5_000_000, 30_000_000)
+_LEAST_WORK = 1_000_000
+
+
+def search_prices(values: Array, copies: Array) -> tuple[Array, int]:
+    """Values as machine integers, rounded up to a coarser unit if their sum would overflow; and that unit."""
+    unit = exact_dot(values, copies) // 2**60 + 1
+    return (-(-values.astype(object) // unit)).astype(np.int64), unit
+
+
+class Descent:
+    def __init__(self, progress: Progress, judge: Judge, lp: KnapsackLp) -> None:
+        self._progress, self._judge, self._lp = progress, judge, lp
+        grid = progress.grid
+        self._pool = Pool(grid, lp.rows)
+        self._prices, self._unit = search_prices(grid.values, grid.copies)
+        #: The most valuable selection that could not be refuted, which the bound cannot pass.
+        self.survivor: Array | None = None
+        self._work = 0
+        self._step = 0
+
+    def run(self, level: int, most_work: float = np.inf) -> bool:
+        """Lower the bound to the best selection that survives this effort. Return whether it got there."""
+        progress = self._progress
+        if self.survivor is not None and self._examine(self.survivor, level):
+            self.survivor = None
+        last, allowance = _LEAST_WORK, self._work + most_work
+        while (bound := progress.bound // self._unit) > (floor := self._floor()):
+            self._step = min(self._step or max(1, (bound - floor) // 8), bound - floor)
+            before = self._work
+            if before >= allowance:
+                return False
+            try:
+                if not self._scan(bound - self._step, level, 6 * last if self._step > 1 else allowance - before):
+                    return False
+            except OverBudget:
+                self._step, last = max(1, self._step // 3), 2 * last
+                continue
+            work = max(self._work - before, _LEAST_WORK)
+            # Aim for each scan to take about twice the work of the one before.
+            growth = 2.0 if work <= 1.3 * last else 1.0 if work <= 3 * last else 0.6
+            self._step, last = max(1, round(self._step * growth)), work
+        return True
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            if row not in self._pool.rows:
+                self._pool.add_row(row)
+
+    def confirm(self, bound: int) -> None:
+        """Scan just once, to prove `bound` or else the best value above it that survives."""
+        self._scan(bound // self._unit, 1, np.inf)
+
+    def _floor(self) -> int:
+        reached = -1 if self._progress.reached is None else -(-self._progress.reached // self._unit)
+        return reached if self.survivor is None else max(reached, exact_dot(self._prices, self.survivor))
+
+    def _scan(self, threshold: int, level: int, budget: float) -> bool:
+        """Whether the proof is short enough to be checked, and so was kept."""
+        progress = self._progress
+        scan = Scan(self._pool, self._prices, self._guides(), threshold)
+        examining = 0
+        try:
+            while (selection := scan.next(progress.deadline, budget - examining)) is not None:
+                examining += _EXAMINING[0]
+                if not self._examine(selection, 0):
+                    examining += _EXAMINING[level]
+                    if not self._examine(selection, level):
+                        self.survivor, scan.threshold = selection, exact_dot(self._prices, selection)
+        finally:
+            self._work += scan.work + examining
+        proof, seconds = scan.proof()
+        if seconds <= progress.checking_allowance:
+            progress.prove(max(-1, proof.limit * self._unit), proof)
+        return seconds <= progress.checking_allowance
+
+    def _guides(self) -> Sequence[Guide]:
+        self._lp.add(self._pool.used()[0])
+        best = self._lp.maximise(self._prices, self._progress.deadline)
+        volume = Guide([(1, self._judge.source.fixed[0])])
+        return [volume] if best is None or best.row is volume.row else [best, volume]
+
+    def _examine(self, selection: Array, level: int) -> bool:
+        """Whether the selection has been cut off."""
+        progress = self._progress
+        if exact_dot(progress.grid.values, selection) == progress.reached:
+            return False
+        verdict = self._judge.examine(selection, level)
+        if isinstance(verdict, Row):
+            self._pool.add_row(verdict)
+        elif isinstance(verdict, Refutation):
+            self._pool.add_refutation(verdict)
+        elif verdict is not None:
+            offer_if_better(progress, selection, verdict)
+        return isinstance(verdict, Row | Refutation)
+
+
+def offer_if_better(progress: Progress, selection: Array, layout: Layout) -> None:
+    if progress.reached is None or exact_dot(progress.grid.values, selection) > progress.reached:
+        progress.offer([(layout, 1)])

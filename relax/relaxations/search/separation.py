@@ -1,0 +1,113 @@
+"""The exact packing test for a few boxes: any two must be apart along some axis.
+
+gaps[axis, i, j] is a lower bound on position j minus position i. The search takes a pair, and tries
+each axis and direction in turn, ruling out each for the tries after it.
+"""
+
+import numpy as np
+
+from relax.arrays import Array
+from relax.compiled import kernel
+
+REFUTED, FITS, UNDECIDED = 0, 1, 2
+
+
+@kernel("void(i8[:,::1], i8, i8, i8)")
+def _require(gaps: Array, first: int, second: int, gap: int) -> None:
+    for i in range(len(gaps)):
+        reach = gaps[i, first] + gap
+        if reach > gaps[i, second]:
+            for j in range(len(gaps)):
+                gaps[i, j] = max(gaps[i, j], reach + gaps[second, j])
+
+
+@kernel("i8(i8[:,:,::1], i8[:,::1], f8[::1], f8[:,::1])")
+def _tightest_pair(gaps: Array, sizes: Array, per_length: Array, blame: Array) -> int:
+    """The pair with the least freedom for its past share in dead ends, or −1 if all pairs are apart."""
+    d, n = sizes.shape
+    best, best_score = -1, np.inf
+    for j in range(n):
+        for i in range(j):
+            ways, freedom = 0, 0.0
+            for axis in range(d):
+                if gaps[axis, i, j] >= sizes[axis, i] or gaps[axis, j, i] >= sizes[axis, j]:
+                    ways = -1
+                    break
+                for play in (-gaps[axis, j, i] - sizes[axis, i], -gaps[axis, i, j] - sizes[axis, j]):
+                    if play >= 0:
+                        ways += 1
+                        freedom += 0.1 + play * per_length[axis]
+            if ways == 0:
+                blame[i, j] += 1
+                return i * n + j
+            score = freedom * (ways - 0.95) / blame[i, j]
+            if ways > 0 and score < best_score:
+                best, best_score = i * n + j, score
+    return best
+
+
+@kernel("UniTuple(i8, 2)(i8[:,::1], i8[::1], i8[::1], i8[:,::1], i2[::1])")
+def separate(sizes: Array, container: Array, types: Array, positions: Array, pairs: Array) -> tuple[int, int]:
+    """Return the verdict and the number of nodes, whose pairs are written to `pairs`; its length is the budget.
+
+    An axis whose `positions` are not negative is fixed to them. If the boxes fit, their positions are written.
+    """
+    d, n = sizes.shape
+    depths = n * (n - 1) // 2 + 2
+    gaps = np.empty((depths, d, n, n), np.int64)
+    pair, way, mirrored = np.zeros(depths, np.int64), np.zeros(depths, np.int64), np.zeros(depths, np.int64)
+    per_length, volumes, blame = np.empty(d), np.ones(n), np.empty((n, n))
+    free = True
+    for axis in range(d):
+        per_length[axis] = 1 / container[axis]
+        fixed = positions[axis, 0] >= 0
+        free = free and not fixed
+        mirrored[0] |= (not fixed) << axis
+        for i in range(n):
+            volumes[i] *= sizes[axis, i] * per_length[axis]
+            for j in range(n):
+                loosest = sizes[axis, i] - container[axis] if i != j else 0
+                gaps[0, axis, i, j] = positions[axis, j] - positions[axis, i] if fixed else loosest
+    for i in range(n):
+        for j in range(n):
+            blame[i, j] = 100 * volumes[i] * volumes[j] + 1e-9
+        # Copies of a type may be taken in their order along the first axis, which uses up its mirror image.
+        if free and i and types[i] == types[i - 1]:
+            _require(gaps[0, 0], i - 1, i, 0)
+            mirrored[0] &= ~1
+    depth = nodes = 0
+    while depth >= 0:
+        if way[depth] == 0:
+            if nodes == len(pairs):
+                return UNDECIDED, nodes
+            pair[depth] = _tightest_pair(gaps[depth], sizes, per_length, blame)
+            if pair[depth] < 0:
+                for axis in range(d):
+                    for j in range(n):
+                        positions[axis, j] = 0
+                        for i in range(n):
+                            positions[axis, j] = max(positions[axis, j], gaps[depth, axis, i, j])
+                return FITS, nodes
+            pairs[nodes] = pair[depth]
+            nodes += 1
+        if way[depth] == 2 * d:
+            depth -= 1
+            continue
+        axis, backwards = divmod(way[depth], 2)
+        way[depth] += 1
+        first, second = divmod(pair[depth], n)
+        if backwards:
+            first, second = second, first
+        if gaps[depth, axis, second, first] + sizes[axis, first] > 0:
+            continue
+        explore = not (backwards and mirrored[depth] >> axis & 1)
+        if explore:
+            source, target = gaps[depth].ravel(), gaps[depth + 1].ravel()
+            for k in range(len(source)):
+                target[k] = source[k]
+            _require(gaps[depth + 1, axis], first, second, sizes[axis, first])
+        _require(gaps[depth, axis], second, first, 1 - sizes[axis, first])
+        if explore:
+            depth += 1
+            way[depth], mirrored[depth] = 0, mirrored[depth - 1] & ~(1 << axis)
+    return REFUTED, nodes

@@ -1,0 +1,39 @@
+"""L_SPP (Lemma 11), and the trial heights that its proof and `auto` rest on."""
+
+import math
+from dataclasses import replace
+
+from relax.instance.grid import Grid
+from relax.relaxations.progress import Progress
+from relax.relaxations.proof import Limit, Misfit
+from relax.scales.row import Row, Scale
+from relax.scales.source import Source
+
+
+def trial_grid(progress: Progress, height: int) -> Grid:
+    """The strip closed at `height` steps."""
+    instance = progress.grid.instance
+    return Grid.of(replace(instance, container=(*instance.container[:-1], progress.from_steps(height))))
+
+
+def height_by_tallest(progress: Progress) -> None:
+    heights = progress.grid.least(progress.grid.sizes[-1])
+    progress.prove(int(heights.max()), Misfit(progress.grid.members[int(heights.argmax())][0]))
+
+
+def height_by_row(progress: Progress, row: Row) -> None:
+    """The row keeps the strip's heights, so it is broken in any lower strip."""
+    strip = progress.grid
+    height = math.ceil(row.load(strip.copies) * strip.container[-1])
+    if height > progress.bound:
+        trial = trial_grid(progress, height - 1)
+        scales = [scale.restricted(strip.sizes[-1] < height) for scale in row.scales[:-1]]
+        progress.prove(height, Limit.of_row(Row.of(trial, [*scales, Scale.original(trial, -1)])), trial)
+
+
+def height(progress: Progress, source: Source) -> None:
+    copies = source.grid.copies
+    for row in source.largest(copies, 1):
+        height_by_row(progress, row)
+    for row in source.generate(copies, progress.deadline):
+        height_by_row(progress, row)

@@ -1,0 +1,1 @@
+"""Conservative scales, and the linear rows that their products give."""

@@ -1,0 +1,72 @@
+"""The best scale on one axis when the others are fixed: the dual of a cutting stock LP."""
+
+import numpy as np
+
+from relax.arrays import Array, rescaled
+from relax.clock import Deadline
+from relax.highs import INFINITY, WarmLp
+from relax.instance.grid import Grid
+from relax.scales.lines import Lines
+from relax.scales.row import Scale
+
+#: Divisible by 1 to 16, so that the usual vertices (halves, thirds, ...) survive rounding.
+_RESOLUTION = 720_720
+_MOST_STEPS = 5040
+#: Beyond so many shapes, those of similar size share one variable.
+_MOST_VARIABLES = 240
+#: A little demand for unselected boxes makes their sizes as large as they can be for free.
+_LIFT = 1e-5
+_LINES_PER_ROUND = 30
+
+
+class AxisLp:
+    def __init__(self, grid: Grid, axis: int) -> None:
+        self._grid = grid
+        length = grid.container[axis]
+        grouped = grid.shapes > _MOST_VARIABLES
+        steps = min(length, _MOST_VARIABLES if grouped else _MOST_STEPS)
+        self._steps = steps if steps < length else None
+        sizes = rescaled(grid.sizes[axis], length, steps)
+        # Shapes that round to nothing get size zero in the scale.
+        self._shapes = np.flatnonzero(sizes)
+        sizes = sizes[self._shapes]
+        sizes, self._variable = np.unique(sizes, return_inverse=True) if grouped else (sizes, np.arange(len(sizes)))
+        copies = np.bincount(self._variable, np.minimum(grid.copies[grid.owner[self._shapes]], steps))
+        self._count = len(sizes)
+        self._lines = Lines(sizes, copies.astype(np.int64), steps)
+        self._chooses_orientation = grid.turns and not grouped and len(self._shapes) == grid.shapes
+        self._lp = WarmLp()
+        self._lp.add_rows(np.zeros((self._count, 0)), 0, INFINITY)
+        if self._chooses_orientation:
+            # A column for each shape says how many of its type's copies take that orientation.
+            self._lp.add_rows(np.zeros((grid.types, 0)), 0, INFINITY)
+            self._lp.add_columns(np.hstack((-np.eye(grid.shapes), np.eye(grid.types)[grid.owner])), 0)
+        self._lp.add_columns(np.diag(self._lines.most), 1)
+
+    def best_scale(self, amounts: Array, cross_sections: Array, deadline: Deadline) -> Scale | None:
+        """The scale that maximises the volume of `amounts`."""
+        if not self._count:
+            return None
+        self._set_demands(amounts, cross_sections)
+        primal = False
+        while self._lp.solve(deadline, primal=primal):
+            values = np.rint(np.clip(self._lp.duals[: self._count], 0, 1) * _RESOLUTION).astype(np.int64)
+            capacity, lines = self._lines.best(values, _RESOLUTION + _RESOLUTION // 5000, _LINES_PER_ROUND)
+            if not len(lines):
+                sizes = np.zeros(self._grid.shapes, dtype=np.int64)
+                sizes[self._shapes] = values[self._variable]
+                return Scale.reduced(sizes.tolist(), capacity, "LP", self._steps) if capacity else None
+            self._lp.add_columns(lines, 1)
+            primal = True
+        return None
+
+    def _set_demands(self, amounts: Array, cross_sections: Array) -> None:
+        grid = self._grid
+        wanted = amounts / max(1.0, float(amounts.max())) + _LIFT
+        if self._chooses_orientation:
+            for shape, section in enumerate(cross_sections.tolist()):
+                self._lp.set_coefficient(shape, shape, -section - _LIFT)
+            self._lp.set_demands(np.concatenate((np.zeros(grid.shapes), wanted)))
+        else:
+            per_shape = (wanted / np.diff(grid.first))[grid.owner] * (cross_sections + _LIFT)
+            self._lp.set_demands(np.bincount(self._variable, per_shape[self._shapes]))

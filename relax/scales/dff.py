@@ -1,0 +1,24 @@
+"""Every product of the project's dual feasible functions."""
+
+from collections.abc import Sequence
+
+from relax.functions.catalogue import FAMILIES
+from relax.instance.grid import Grid
+from relax.scales.products import MOST_ENTRIES, Products, most_per_axis
+from relax.scales.row import Scale
+from relax.scales.table import Table, axis_of
+
+_MOST_PER_FAMILY = 150
+
+
+def dff_products(grid: Grid, own: Sequence[Sequence[Scale]] = ()) -> Products:
+    """`own` holds further scales for each axis."""
+    most = most_per_axis(grid, max(1, len(grid.closed_axes)))
+    most_each = max(2, min(_MOST_PER_FAMILY, MOST_ENTRIES // (3 * grid.shapes)))
+    tables = []
+    for axis in range(grid.dimensions):
+        extra = own[axis] if own else ()
+        table = Table.of_families(axis_of(grid, axis), FAMILIES, most_each, extra).distinct()
+        # The identity and the first staircases matter on most instances, so they always stay.
+        tables.append(table.thinned(most, leading=len(extra) + min(most, 4)))
+    return Products(grid, tables)

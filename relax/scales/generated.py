@@ -1,0 +1,70 @@
+"""Scales found by LP (Caprara and Monaci 2009; Belov, Kartak, Rohling and Scheithauer 2013)."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relax.arrays import Array
+from relax.clock import Deadline
+from relax.instance.grid import Grid
+from relax.scales.row import Row, Scale
+
+if TYPE_CHECKING:
+    from relax.scales.axis_lp import AxisLp
+
+_LEAST_GAIN = 1e-4
+_MOST_ROUNDS = 6
+
+
+class Generator:
+    """With `alternate`, all axes are improved in turn; without, one axis each (the bar relaxation)."""
+
+    def __init__(self, grid: Grid, *, alternate: bool) -> None:
+        self._grid = grid
+        self._alternate = alternate
+        self._axes = list(grid.closed_axes)
+        self._volume = Row.volume(grid)
+        self._lps: dict[int, AxisLp] = {}
+
+    def rows(self, amounts: Array, starts: Sequence[Row], deadline: Deadline, goal: float = 0) -> Iterator[Row]:
+        """Each row met while climbing from `starts` and from the original sizes.
+
+        A climb is given up once it looks unable to lift the volume of `amounts` to `goal`.
+        """
+        tried: set[tuple[bytes, ...]] = set()
+        for start in [*starts[:1], self._volume, *starts[1:]] if self._alternate else [self._volume]:
+            for turn in range(len(self._axes)):
+                order = self._axes[turn:] + self._axes[:turn]
+                steps = order * _MOST_ROUNDS if self._alternate else order[:1]
+                yield from self._climb(start, steps, amounts, deadline, goal, tried)
+
+    def improve(self, scales: Sequence[Scale], axis: int, amounts: Array, deadline: Deadline) -> Row | None:
+        """The row with the best scale on `axis`, and the given ones elsewhere."""
+        if axis not in self._lps:
+            from relax.scales.axis_lp import AxisLp  # HiGHS is slow to import
+
+            self._lps[axis] = AxisLp(self._grid, axis)
+        others = [scale.shares for other, scale in enumerate(scales) if other != axis]
+        cross_sections = np.prod([np.ones(self._grid.shapes), *others], axis=0)
+        scale = self._lps[axis].best_scale(amounts, cross_sections, deadline)
+        return scale and Row.of(self._grid, [*scales[:axis], scale, *scales[axis + 1 :]])
+
+    def _climb(
+        self, row: Row, steps: list[int], amounts: Array, deadline: Deadline, goal: float, tried: set[tuple[bytes, ...]]
+    ) -> Iterator[Row]:
+        volume, idle = float(row.shares @ amounts), 0
+        for taken, axis in enumerate(steps, start=1):
+            key = tuple(b"" if other == axis else scale.shares.tobytes() for other, scale in enumerate(row.scales))
+            if key in tried:
+                return
+            tried.add(key)
+            better = self.improve(row.scales, axis, amounts, deadline)
+            if better is None:
+                return
+            yield better
+            gain = float(better.shares @ amounts) - volume
+            row, volume = better, volume + gain
+            idle = idle + 1 if gain <= _LEAST_GAIN * volume else 0
+            if taken >= len(self._axes) and (idle >= len(self._axes) - 1 or volume + 4 * gain < goal):
+                return

@@ -1,0 +1,104 @@
+"""The scales of Theorems 14 and 15, and their analogue in other dimensions."""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations
+
+import numpy as np
+
+from relax.arrays import Array
+from relax.clock import Deadline
+from relax.functions.family import Family
+from relax.functions.identity import IDENTITY
+from relax.functions.plateau import PLATEAU
+from relax.functions.staircase import FIRST_STAIRCASE
+from relax.functions.threshold import THRESHOLD
+from relax.instance.grid import Grid
+from relax.scales.products import MOST_ENTRIES, Products, all_volumes, most_per_axis
+from relax.scales.row import Row
+from relax.scales.table import Table, axis_of
+
+
+def patterns(dimensions: int) -> list[tuple[Family, ...]]:
+    """The family on each axis.
+
+    Always: U or φ on one axis with u^(1) on the others. In 2D also U with the identity, and φ with φ.
+    From 3D on, U on two axes with the identity on the others.
+    """
+    axes = range(dimensions)
+
+    def on(chosen: tuple[int, ...], family: Family, others: Family) -> tuple[Family, ...]:
+        return tuple(family if axis in chosen else others for axis in axes)
+
+    found = [on((axis,), family, FIRST_STAIRCASE) for family in (THRESHOLD, PLATEAU) for axis in reversed(axes)]
+    if dimensions == 2:
+        return [*found, (IDENTITY, THRESHOLD), (THRESHOLD, IDENTITY), (PLATEAU, PLATEAU)]
+    return found + [on(pair, THRESHOLD, IDENTITY) for pair in combinations(axes, 2)]
+
+
+def _most_parameters(grid: Grid) -> int:
+    return most_per_axis(grid, min(2, grid.dimensions))
+
+
+def tables_hold_all(grid: Grid) -> bool:
+    """Whether `paper_products` has every parameter. If not, `sweep` goes through the rest."""
+    most = _most_parameters(grid)
+    return grid.shapes < most or all(len(axis_of(grid, axis).thresholds) <= most for axis in range(grid.dimensions))
+
+
+def paper_products(grid: Grid) -> list[Products]:
+    axes = [axis_of(grid, axis) for axis in range(grid.dimensions)]
+    most = _most_parameters(grid)
+    wanted = patterns(grid.dimensions)
+    keys = {key for pattern in wanted for key in enumerate(pattern)}
+    tables = {(axis, family): Table.of_families(axes[axis], [family], most) for axis, family in keys}
+    return [Products(grid, [tables[key] for key in enumerate(pattern)]) for pattern in wanted]
+
+
+def sweep(grid: Grid, amounts: Array, to_beat: Callable[[], float], deadline: Deadline) -> Iterator[Row]:
+    """Rows under which `amounts` exceeds `to_beat()`, from all parameters, when the tables cannot hold them all.
+
+    Neighbouring parameters form a block, and the block's largest size for each shape bounds all its
+    members. Finding these takes quadratic time, and few pairs of blocks then need a closer look.
+    """
+    axes = [axis_of(grid, axis) for axis in range(grid.dimensions)]
+    length = max(1, min(most_per_axis(grid, 2), MOST_ENTRIES // (4 * grid.shapes)))
+    blocks: dict[tuple[int, Family], list[Array]] = {}
+    envelopes: dict[tuple[int, Family], Array] = {}
+    for pattern in patterns(grid.dimensions):
+        keys = list(enumerate(pattern))
+        for axis, family in set(keys) - set(blocks):
+            candidates = family.candidates(axes[axis])
+            count = min(-(-len(candidates) // length), 8 * MOST_ENTRIES // grid.shapes)
+            blocks[axis, family] = np.array_split(candidates, count)
+            envelopes[axis, family] = np.zeros((count, grid.shapes))
+            for envelope, block in zip(envelopes[axis, family], blocks[axis, family], strict=True):
+                for table in _tables(grid, axis, family, block, length, deadline):
+                    np.maximum(envelope, table.shares.max(axis=0), out=envelope)
+        limits = all_volumes(grid, [envelopes[key] for key in keys], amounts)
+        for position in np.argsort(-limits).tolist():
+            if limits[position] <= to_beat():
+                break
+            chosen = np.unravel_index(position, [len(blocks[key]) for key in keys])
+            pending = [(*key, blocks[key][k]) for key, k in zip(keys, chosen, strict=True)]
+            for tables in _combinations(grid, pending, length, deadline):
+                products = Products(grid, tables)
+                volume, index = products.largest(amounts, 1)[0]
+                if volume > to_beat():
+                    yield products.row(index)
+
+
+def _tables(grid: Grid, axis: int, family: Family, block: Array, length: int, deadline: Deadline) -> Iterator[Table]:
+    for start in range(0, len(block), length):
+        deadline.check()
+        yield Table.of(axis_of(grid, axis), family, block[start : start + length])
+
+
+def _combinations(
+    grid: Grid, pending: list[tuple[int, Family, Array]], length: int, deadline: Deadline
+) -> Iterator[list[Table]]:
+    if not pending:
+        yield []
+        return
+    for table in _tables(grid, *pending[0], length, deadline):
+        for rest in _combinations(grid, pending[1:], length, deadline):
+            yield [table, *rest]

@@ -1,0 +1,112 @@
+"""Every way to take one scale from each axis's table."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from relax.arrays import Array, spread
+from relax.instance.grid import Grid
+from relax.scales.row import Row
+from relax.scales.table import Table
+
+Index = tuple[int, ...]
+
+#: The most floats in one table or intermediate array.
+MOST_ENTRIES = 1_000_000
+_QUICK_WORK = 3_000_000
+#: With rotation a matrix product will not do, and each product costs about this much more.
+_TURNING_COST = 30
+
+
+def most_per_axis(grid: Grid, varying_axes: int) -> int:
+    """How many scales an axis may have for all products to be evaluated in a fraction of a second."""
+    cost = max(1, grid.shapes) * (_TURNING_COST if grid.turns else 1)
+    products = min(4 * MOST_ENTRIES, 10**9 / cost)
+    return max(2, min(int(products ** (1 / varying_axes)), MOST_ENTRIES // max(1, grid.shapes)))
+
+
+class Products:
+    def __init__(self, grid: Grid, tables: Sequence[Table]) -> None:
+        self.grid = grid
+        self.tables = tables
+        self.shape = tuple(len(table) for table in tables)
+        self._rows: dict[Index, Row] = {}
+
+    @property
+    def complete(self) -> bool:
+        return all(table.complete for table in self.tables)
+
+    def row(self, index: Index) -> Row:
+        if index not in self._rows:
+            self._rows[index] = Row.of(self.grid, [table.scale(k) for table, k in zip(self.tables, index, strict=True)])
+        return self._rows[index]
+
+    def index(self, position: int) -> Index:
+        return tuple(int(k) for k in np.unravel_index(position, self.shape))
+
+    def volumes(self, amounts: Array) -> Array:
+        """The volume of `amounts` (of each type) under every product, flattened."""
+        return all_volumes(self.grid, [table.shares for table in self.tables], amounts)
+
+    def largest(self, amounts: Array, count: int, *, quick: bool = False) -> list[tuple[float, Index]]:
+        """Products that give `amounts` a large volume, the largest first. `quick` may miss the very largest."""
+        cost = np.count_nonzero(amounts) * (_TURNING_COST if self.grid.turns else 1)
+        if quick and math.prod(self.shape) * (cost + 10) > _QUICK_WORK:
+            return self._climb(amounts)[:count]
+        volumes = self.volumes(amounts)
+        if count == 1:
+            positions = [int(volumes.argmax())]
+        else:
+            # One product for each scale on the first axis, for variety.
+            grouped = volumes.reshape(self.shape[0], -1)
+            best = grouped.argmax(axis=1) + np.arange(len(grouped)) * grouped.shape[1]
+            positions = best[np.argsort(-volumes[best], kind="stable")[:count]].tolist()
+        return [(float(volumes[position]), self.index(position)) for position in positions]
+
+    def _climb(self, amounts: Array, starts: int = 12) -> list[tuple[float, Index]]:
+        """From several starts, give each axis in turn its best scale."""
+        support = _Support(self.grid, amounts)
+        shares = [table.shares[:, support.shapes] for table in self.tables]
+        chosen = [np.resize(spread(np.arange(size), starts), starts) for size in self.shape]
+        volumes = np.zeros((starts, 1))
+        for axis in 2 * list(range(len(shares))):
+            others = np.ones((starts, len(support.shapes)))
+            for other, table in enumerate(shares):
+                if other != axis:
+                    others *= table[chosen[other]]
+            volumes = support.volumes(others, shares[axis])
+            chosen[axis] = volumes.argmax(axis=1)
+        indices = zip(*(each.tolist() for each in chosen), strict=True)
+        return sorted(set(zip(volumes.max(axis=1).tolist(), indices, strict=True)), reverse=True)
+
+
+def all_volumes(grid: Grid, shares: Sequence[Array], amounts: Array) -> Array:
+    support = _Support(grid, amounts)
+    *leading, last = [table[:, support.shapes] for table in shares]
+    sizes = [len(table) for table in leading]
+    count = math.prod(sizes)
+    chunk = max(1, MOST_ENTRIES // max(1, len(support.shapes) * (len(last) if grid.turns else 1)))
+    volumes = np.empty((count, len(last)))
+    for start in range(0, count, chunk):
+        positions = np.arange(start, min(count, start + chunk))
+        partial = np.ones((len(positions), len(support.shapes)))
+        for table, chosen in zip(leading, np.unravel_index(positions, sizes) if sizes else (), strict=True):
+            partial *= table[chosen]
+        volumes[start : start + chunk] = support.volumes(partial, last)
+    return volumes.ravel()
+
+
+class _Support:
+    """The types of which some amount is taken; the rest add nothing to a volume."""
+
+    def __init__(self, grid: Grid, amounts: Array) -> None:
+        types = np.flatnonzero(amounts)
+        self.amounts = amounts[types].astype(float)
+        self.shapes = np.flatnonzero(amounts[grid.owner]) if grid.turns else types
+        self.first = np.searchsorted(self.shapes, grid.first[types]) if len(self.shapes) > len(types) else None
+
+    def volumes(self, left: Array, right: Array) -> Array:
+        if self.first is None:
+            return np.asarray((left * self.amounts) @ right.T)
+        return np.asarray(np.minimum.reduceat(left[:, None, :] * right, self.first, axis=2) @ self.amounts)

@@ -1,0 +1,101 @@
+"""Scales and rows in whole numbers."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, reduce
+from operator import mul
+
+import numpy as np
+
+from relax.arrays import Array, exact_dot, integers, rescaled
+from relax.instance.grid import Grid
+
+#: Searches see rows rounded down to this many steps, which fit 32 bits.
+ROW_STEPS = 2**30
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """New sizes for the shapes on one axis: any that fit end to end add up to at most `capacity`."""
+
+    sizes: Array
+    capacity: int
+    name: str
+    #: If set, this holds even after the old sizes are rounded down to so many steps, which is quicker to check.
+    steps: int | None = None
+
+    @classmethod
+    def reduced(cls, sizes: Sequence[int], capacity: int, name: str, steps: int | None = None) -> "Scale":
+        divisor = math.gcd(capacity, *sizes)
+        return cls(integers((size // divisor for size in sizes), capacity // divisor), capacity // divisor, name, steps)
+
+    @classmethod
+    def original(cls, grid: Grid, axis: int) -> "Scale":
+        return cls(grid.sizes[axis], grid.container[axis], "id")
+
+    @cached_property
+    def shares(self) -> Array:
+        return np.asarray(self.sizes / self.capacity, dtype=float)
+
+    def restricted(self, shapes: Array) -> "Scale":
+        return Scale(self.sizes[shapes], self.capacity, self.name, self.steps)
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """coefficients · selection ≤ capacity, for every selection that fits in one container."""
+
+    coefficients: Array
+    capacity: int
+    #: One for each axis; none for the weight limit.
+    scales: tuple[Scale, ...]
+
+    @classmethod
+    def of(cls, grid: Grid, scales: Sequence[Scale]) -> "Row":
+        volumes, capacity = product(scales, grid.shapes)
+        return cls(grid.least(volumes), capacity, tuple(scales))
+
+    @classmethod
+    def volume(cls, grid: Grid) -> "Row":
+        return cls.of(grid, [Scale.original(grid, axis) for axis in range(grid.dimensions)])
+
+    @property
+    def name(self) -> str:
+        return f"({', '.join(scale.name for scale in self.scales)})" if self.scales else "weight"
+
+    @cached_property
+    def shares(self) -> Array:
+        return np.asarray(self.coefficients / self.capacity, dtype=float)
+
+    @cached_property
+    def rounded(self) -> tuple[Array, int]:
+        return rescaled(self.coefficients, self.capacity, ROW_STEPS), min(self.capacity, ROW_STEPS)
+
+    def restricted(self, grid: Grid, selection: Array) -> "Row":
+        """The same row for `grid.subset(selection)`."""
+        scales = tuple(scale.restricted(selection[grid.owner] > 0) for scale in self.scales)
+        return Row(self.coefficients[selection > 0], self.capacity, scales)
+
+    def load(self, selection: Array) -> Fraction:
+        """How many containers the selection fills."""
+        return Fraction(exact_dot(self.coefficients, selection), self.capacity)
+
+    def cuts_off(self, selection: Array) -> bool:
+        """Whether the selection breaks the row even in its rounded form."""
+        coefficients, capacity = self.rounded
+        return exact_dot(coefficients, selection) > capacity
+
+
+def product(scales: Sequence[Scale], shapes: int) -> tuple[Array, int]:
+    """Each shape's volume under the scales, and the container's."""
+    capacity = math.prod(scale.capacity for scale in scales)
+    dtype = np.int64 if capacity < 2**62 else object
+    return reduce(mul, (scale.sizes.astype(dtype) for scale in scales), np.ones(shapes, dtype=dtype)), capacity
+
+
+def basic_rows(grid: Grid) -> list[Row]:
+    """Volume, and the weight limit if there is one."""
+    weight = [] if grid.max_weight is None or grid.strip else [Row(grid.weights, grid.max_weight, ())]
+    return [Row.volume(grid), *weight]

@@ -1,0 +1,103 @@
+"""Sources of scales: the `--scales` choices."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from relax.arrays import Array
+from relax.clock import Deadline
+from relax.functions import DualFeasibleFunction
+from relax.functions.identity import IDENTITY
+from relax.instance.grid import Grid
+from relax.scales.dff import dff_products
+from relax.scales.generated import Generator
+from relax.scales.own import from_function
+from relax.scales.paper import paper_products
+from relax.scales.products import Products
+from relax.scales.row import Row, Scale, basic_rows
+from relax.scales.table import Table, axis_of
+
+#: A float volume must exceed the container by this much before it counts as a violation.
+_TOLERANCE = 1e-7
+
+
+def _with_dff(grid: Grid, own: Sequence[Sequence[Scale]]) -> list[Products]:
+    products = dff_products(grid, own)
+    return [products] if products.complete else [products, *paper_products(grid)]
+
+
+def _own_only(grid: Grid, own: Sequence[Sequence[Scale]]) -> list[Products]:
+    if not any(own):
+        return []
+    return [Products(grid, [Table.of_families(axis_of(grid, k), [IDENTITY], 1, each) for k, each in enumerate(own)])]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    #: Builds the products of functions, given the grid and the user's own scales on each axis.
+    products: Callable[[Grid, Sequence[Sequence[Scale]]], list[Products]]
+    includes_paper: bool = False
+    #: Whether an LP finds scales: on one axis at a time, and with `alternate` on all together.
+    lp: bool = False
+    alternate: bool = False
+
+
+SOURCES = {
+    "volume": Recipe(_own_only),
+    "paper": Recipe(lambda grid, own: paper_products(grid) + _own_only(grid, own), includes_paper=True),
+    "dff": Recipe(_with_dff, includes_paper=True),
+    "bar": Recipe(_own_only, lp=True),
+    "generated": Recipe(_with_dff, includes_paper=True, lp=True, alternate=True),
+}
+
+
+@dataclass(eq=False)
+class Source:
+    """The rows that one recipe offers for one grid. Far too many exist to list, so they are found on demand."""
+
+    grid: Grid
+    recipe: Recipe
+    functions: Sequence[DualFeasibleFunction] = ()
+    own_rows: Sequence[Row] = field(default_factory=tuple)
+
+    @cached_property
+    def fixed(self) -> list[Row]:
+        """The rows that every model starts with. The first is the volume."""
+        return [*basic_rows(self.grid), *self.own_rows]
+
+    @cached_property
+    def products(self) -> list[Products]:
+        grid = self.grid
+        own = [[from_function(grid, axis, function) for function in self.functions] for axis in grid.closed_axes]
+        return self.recipe.products(grid, own + [[]] * grid.strip)
+
+    @cached_property
+    def generator(self) -> Generator:
+        return Generator(self.grid, alternate=self.recipe.alternate)
+
+    def largest(self, amounts: Array, count: int, above: float = -1, *, quick: bool = False) -> list[Row]:
+        """Up to `count` products of functions that give `amounts` a volume over `above`, the largest first."""
+        found = [
+            (volume, products, index)
+            for products in self.products
+            for volume, index in products.largest(amounts, count, quick=quick)
+            if volume > above
+        ]
+        found.sort(key=lambda entry: -entry[0])
+        return [products.row(index) for _, products, index in found[:count]]
+
+    def generate(self, amounts: Array, deadline: Deadline, goal: float = 0, starts: int = 1) -> Iterator[Row]:
+        """Rows found by LP for `amounts`, if the recipe has them."""
+        if self.recipe.lp:
+            yield from self.generator.rows(amounts, self.largest(amounts, starts, quick=True), deadline, goal)
+
+    def violated(self, amounts: Array, deadline: Deadline, count: int = 1, *, quick: bool = False) -> list[Row]:
+        """Rows that `amounts` breaks, by the cheapest means that finds some. `quick` tries only the cheapest."""
+        rows = self.largest(amounts, count, 1 + _TOLERANCE, quick=quick)
+        return rows if rows or quick else self.violated_by_lp(amounts, deadline)
+
+    def violated_by_lp(self, amounts: Array, deadline: Deadline, starts: int = 2) -> list[Row]:
+        for row in self.generate(amounts, deadline, goal=1, starts=starts):
+            if row.shares @ amounts > 1 + _TOLERANCE:
+                return [row]
+        return []

@@ -1,0 +1,19 @@
+"""Keeping users' text as text."""
+
+
+def printable(text: object) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(text))
+
+
+def quoted(value: object, width: int = 60) -> str:
+    """A short, printable form of a value for an error message."""
+    if isinstance(value, int) and value.bit_length() > 4 * width:
+        return "a very long number"
+    text = printable(str(value)[: width + 1])
+    text = text if len(text) <= width else text[:width] + "..."
+    return f"'{text}'" if isinstance(value, str) else text
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}{'es' if noun.endswith('x') else 's'}"

@@ -1,0 +1,8 @@
+"""Checks certificates with integers alone. It shares no code with what finds bounds, and uses no solver.
+
+Read it in this order: boxes, scales, geometry, selections, claims.
+"""
+
+from relax.checker.claims import verify
+
+__all__ = ["verify"]

@@ -1,0 +1,81 @@
+"""The instance in whole numbers, numbered as a certificate numbers it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from relax.checker.reading import Clock, listed, require, whole
+from relax.instance import Box, Instance, Number
+from relax.instance.numbers import in_common_unit
+
+
+@dataclass(frozen=True)
+class BoxType:
+    #: The sizes, kerf included, in each orientation that fits.
+    shapes: list[tuple[int, ...]]
+    copies: int
+    min_copies: int
+    value: Number
+    weight: int
+    #: The index of its first box in the instance.
+    index: int
+
+
+@dataclass(frozen=True)
+class Boxes:
+    container: tuple[int, ...]
+    types: list[BoxType]
+    max_weight: int | None
+    #: (axis, box, box): pairs that the claim assumes to overlap on that axis.
+    overlaps: Sequence[Sequence[int]]
+    clock: Clock
+
+    def subset(self, chosen: object) -> tuple["Boxes", dict[int, int]]:
+        """Only the [type, copies] pairs in `chosen`; and those pairs."""
+        counts: dict[int, int] = {}
+        for pair in listed(chosen, "the boxes"):
+            kind, count = listed(pair, "a type and its copies", 2)
+            whole(kind, "a type", next(reversed(counts), -1) + 1, len(self.types) - 1)
+            counts[kind] = whole(count, "a number of copies", 1, self.types[kind].copies)
+        require(counts, "no boxes are named")
+        return replace(self, types=[replace(self.types[k], copies=count) for k, count in counts.items()]), counts
+
+
+def fitting_sizes(instance: Instance, box: Box, container: Sequence[Number | None]) -> list[tuple[Number, ...]]:
+    if instance.max_weight is not None and box.weight > instance.max_weight:
+        return []
+    return [
+        size for size in box.orientations() if all(c is None or s <= c for s, c in zip(size, container, strict=True))
+    ]
+
+
+def boxes_of(
+    instance: Instance, container: Sequence[Number], merge: bool, overlaps: Sequence[Sequence[int]], clock: Clock
+) -> Boxes:
+    """Boxes that cannot fit are left out. With `merge`, equal boxes become one type."""
+    groups: dict[object, list[int]] = {}
+    for index, box in enumerate(instance.boxes):
+        groups.setdefault((box.size, box.value, box.weight, box.rotate) if merge else index, []).append(index)
+    fitting = [(group, fitting_sizes(instance, instance.boxes[group[0]], container)) for group in groups.values()]
+    fitting = [(group, sizes) for group, sizes in fitting if sizes]
+    sizes = [container, *(size for _, sizes in fitting for size in sizes)]
+    axes = [in_common_unit((size[k] + instance.kerf for size in sizes), "the sizes")[0] for k in range(len(container))]
+    steps = zip(*axes, strict=True)
+    sides = next(steps)
+    weights = [instance.max_weight or 1, *(instance.boxes[group[0]].weight for group, _ in fitting)]
+    max_weight, *loads = in_common_unit(weights, "the weights")[0]
+    types = []
+    for (group, shapes), weight in zip(fitting, loads, strict=True):
+        equal = [instance.boxes[index] for index in group]
+        copies, least = sum(box.copies for box in equal), sum(box.min_copies for box in equal)
+        types.append(BoxType([next(steps) for _ in shapes], copies, least, equal[0].value, weight, group[0]))
+    return Boxes(sides, types, None if instance.max_weight is None else max_weight, overlaps, clock)
+
+
+def next_height_below(instance: Instance, height: Number) -> Number:
+    """Boxes can be let down until the strip's height is a sum of theirs, so only such heights matter."""
+    strip = [*instance.container[:-1], None]
+    heights = [size[-1] + instance.kerf for box in instance.boxes for size in fitting_sizes(instance, box, strip)]
+    _, unit = in_common_unit(heights, "the heights")
+    return (math.ceil(Fraction(height + instance.kerf) / unit) - 1) * unit - instance.kerf

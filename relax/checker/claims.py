@@ -1,0 +1,118 @@
+"""From checked steps to the claim."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from operator import attrgetter
+from typing import Any
+
+from relax.checker.boxes import Boxes, boxes_of, fitting_sizes, next_height_below
+from relax.checker.geometry import check_refutation
+from relax.checker.packing import check_packing
+from relax.checker.reading import Clock, field, listed, require, step, whole, wholes
+from relax.checker.selections import check_limit
+from relax.errors import CertificateError, InputError
+from relax.instance import PROBLEMS, Instance, Number
+from relax.instance.document import from_document
+from relax.instance.numbers import exact, in_common_unit, show
+from relax.text import counted, quoted
+
+#: Enough for a sum of products of the largest numbers that an instance may hold.
+_BOUND_DIGITS = 1500
+
+
+def verify(certificate: Any, instance: Instance | Sequence[Instance] | None = None, *, time_limit: float = 300) -> str:
+    """Return the claim in a sentence, or raise `CertificateError` with the step that fails.
+
+    With `instance`, the certificate must also be about that instance (or one of them), whatever the names.
+    """
+    require(field(certificate, "format") == "relax-certificate", "this is not a certificate")
+    version = field(certificate, "version")
+    require(type(version) is int and version == 1, f"version {quoted(version)} is unknown to this release")
+    try:
+        stated = from_document(field(certificate, "instance"))
+        expected = [stated] if instance is None else [instance] if isinstance(instance, Instance) else instance
+        require(any(_same(stated, other) for other in expected), "it is about a different instance")
+        sentence = _check(stated, field(certificate, "claim"), field(certificate, "proof"), Clock(time_limit))
+    except InputError as error:
+        raise CertificateError(f"the instance or claim is malformed: {error}") from None
+    kerf = f", kerf {show(stated.kerf)}" if stated.kerf else ""
+    return f"For {quoted(stated.name)} (rotation: {stated.rotation}{kerf}), {sentence}."
+
+
+def _same(one: Instance, other: Instance) -> bool:
+    container = attrgetter("container", "kerf", "max_weight")
+    box = attrgetter("size", "copies", "value", "min_copies", "weight", "rotate")
+    return container(one) == container(other) and list(map(box, one.boxes)) == list(map(box, other.boxes))
+
+
+def _check(instance: Instance, claim: Any, proof: Any, clock: Clock) -> str:
+    problem = field(claim, "problem")
+    require(problem in PROBLEMS and isinstance(proof, dict), "the problem or the proof is not of a known kind")
+    finding = "answer" if problem == "opp" or (problem == "okp" and "answer" in claim) else "bound"
+    require(set(claim) <= {"problem", finding, "overlaps"}, "the claim has a field that does not belong")
+    overlaps = _read_overlaps(instance, claim.get("overlaps", []))
+    require(problem == "opp" or not overlaps, "only opp may assume overlaps")
+    sides = [side for side in instance.container if side is not None]
+    require(problem == "spp" or len(sides) == instance.dimensions, "the container is open")
+    stated = field(claim, finding)
+    bound = exact(stated, "the bound", zero=True, digits=_BOUND_DIGITS) if finding == "bound" else 0
+    if problem == "spp":
+        sides = [*sides[: instance.dimensions - 1], next_height_below(instance, bound)]
+    given = " with the stated overlaps" if overlaps else ""
+    if problem == "opp" and stated == "yes":
+        check_packing(instance, sides, field(proof, "packing"), overlaps, clock)
+        return f"the boxes fit{given}"
+    require(finding == "bound" or stated == "no", "the answer must be yes or no")
+    if "misfit" in proof:
+        box = instance.boxes[whole(proof["misfit"], "the misfit", 0, len(instance.boxes) - 1)]
+        require(not fitting_sizes(instance, box, sides), "the box that is said not to fit does fit")
+        require(problem != "okp" or box.min_copies, "the box that does not fit is not required")
+    else:
+        boxes = boxes_of(instance, sides, proof.get("merge") is True and not overlaps, overlaps, clock)
+        if problem == "okp":
+            _check_value(boxes, proof, bound if finding == "bound" else None)
+        else:
+            _check_containers(boxes, proof, bound if problem == "obpp" else 2)
+    return {
+        "okp": f"no packing is worth more than {show(bound)}"
+        if finding == "bound"
+        else "the minimum copies do not fit",
+        "obpp": f"every packing takes at least {counted(math.ceil(bound), 'container')}",
+        "spp": f"no packing is lower than {show(bound)}",
+        "opp": f"the boxes do not fit{given}",
+    }[problem]
+
+
+def _read_overlaps(instance: Instance, document: object) -> Sequence[Sequence[int]]:
+    overlaps = [wholes(entry, "an overlap", 3) for entry in listed(document, "the overlaps")]
+    require(len(overlaps) <= 300, "there are too many overlaps")
+    for axis, *pair in overlaps:
+        known = axis < instance.dimensions and max(pair) < len(instance.boxes) and pair[0] != pair[1]
+        require(known and all(instance.boxes[box].copies == 1 for box in pair), "an overlap must join two single boxes")
+    return overlaps
+
+
+def _check_value(boxes: Boxes, proof: object, bound: Number | None) -> None:
+    prices, limit = check_limit(boxes, field(proof, "limit"), [kind.min_copies for kind in boxes.types])
+    if limit < 0:
+        return
+    require(bound is not None, "the proof does not rule out the minimum copies")
+    values, unit = in_common_unit((kind.value for kind in boxes.types), "the values")
+    require(all(price or not value for value, price in zip(values, prices, strict=True)), "a box of value has no price")
+    rate = max((Fraction(value, price) for value, price in zip(values, prices, strict=True) if price), default=0)
+    # A packing's value is a whole number of units.
+    proved = math.floor(limit * rate) * unit
+    require(proved <= (bound or 0), f"the proof gives only the bound {show(proved)}")
+
+
+def _check_containers(boxes: Boxes, proof: Any, bound: Number) -> None:
+    if "refutation" in proof:
+        with step("the refutation"):
+            check_refutation(boxes, proof["refutation"])
+        proved = 2
+    else:
+        prices, limit = check_limit(boxes, field(proof, "limit"), [0] * len(boxes.types))
+        require(limit > 0, "the limit must be positive")
+        proved = -(-sum(price * kind.copies for price, kind in zip(prices, boxes.types, strict=True)) // limit)
+    require(proved >= bound, f"the proof shows only that the boxes need {counted(proved, 'container')}")

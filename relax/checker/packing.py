@@ -1,0 +1,48 @@
+"""Checks a packing, which is the proof of "yes"."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from relax.checker.reading import Clock, field, listed, require, whole, wholes
+from relax.instance import Instance, Number
+from relax.instance.numbers import exact
+
+
+def check_packing(
+    instance: Instance, container: Sequence[Number], document: object, overlaps: Sequence[Sequence[int]], clock: Clock
+) -> None:
+    """Each block is a regular array of one box. Kerf counts as part of every box and of the container."""
+    d, kerf = instance.dimensions, instance.kerf
+    kinds = [(box.size, box.weight, box.rotate) for box in instance.boxes]
+    packed, wanted, blocks = Counter[object](), Counter[object](), []
+    for entry in listed(document, "the packing"):
+        index = whole(field(entry, "box"), "a box", 0, len(kinds) - 1)
+        low = [exact(x, "a position", zero=True, digits=400) for x in listed(field(entry, "position"), "a position", d)]
+        size = tuple(exact(x, "a size") for x in listed(field(entry, "size"), "a size", d))
+        counts = wholes(field(entry, "counts"), "the counts", d)
+        high = [start + count * (side + kerf) for start, count, side in zip(low, counts, size, strict=True)]
+        require(all(counts) and size in instance.boxes[index].orientations(), "a block is empty or has the wrong size")
+        require(all(end <= side + kerf for end, side in zip(high, container, strict=True)), "a box sticks out")
+        packed[kinds[index]] += math.prod(counts)
+        blocks.append((low, high, index, math.prod(counts)))
+    for kind, box in zip(kinds, instance.boxes, strict=True):
+        wanted[kind] += box.copies
+    require(packed == wanted, "the packing does not hold exactly the instance's boxes")
+    weight = sum(box.weight * box.copies for box in instance.boxes)
+    require(instance.max_weight is None or weight <= instance.max_weight, "the boxes are too heavy")
+    blocks.sort()
+    for number, (low, high, *_) in enumerate(blocks):
+        clock.tick()
+        for later in range(number + 1, len(blocks)):
+            if blocks[later][0][0] >= high[0]:
+                break
+            require(
+                any(high[k] <= blocks[later][0][k] or blocks[later][1][k] <= low[k] for k in range(d)), "boxes overlap"
+            )
+    for axis, *pair in overlaps:
+        found = [block for block in blocks if block[2] in pair]
+        require(
+            sorted(block[2:] for block in found) == [(box, 1) for box in sorted(pair)], "an overlap's box is unclear"
+        )
+        require(max(b[0][axis] for b in found) < min(b[1][axis] for b in found), "a stated overlap does not occur")

@@ -1,0 +1,198 @@
+"""Checks that no selection of boxes that fits in one container has a total price above a limit."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relax.checker.boxes import Boxes
+from relax.checker.geometry import check_refutation
+from relax.checker.reading import field, listed, permutation, require, step, whole, wholes
+from relax.checker.scales import Row, read_row
+
+Array = NDArray[Any]
+
+_ROW_STEPS = 2**30
+_MOST_BOXES, _MOST_TABLE, _MOST_BATCH_BYTES = 5000, 2 * 10**7, 4_000_000
+
+
+def check_limit(boxes: Boxes, document: Any, required: Sequence[int]) -> tuple[list[int], int]:
+    """Return the prices and their limit, which holds for all selections with at least the `required` copies."""
+    prices = wholes(field(document, "prices"), "the prices", len(boxes.types))
+    limit = whole(field(document, "at_most"), "the limit", -1)
+    rows, guides, refuted = [], [], []
+    for number, entry in enumerate(listed(field(document, "rows"), "the rows"), 1):
+        with step(f"row {number}"):
+            rows.append(read_row(boxes, entry))
+    for terms in listed(field(document, "guides"), "the guides"):
+        guides.append(_beyond(required, _add_up(boxes, rows, terms)))
+    require(1 <= len(guides) <= 8, "there must be 1 to 8 guides")
+    # From here on only the copies beyond the required ones count.
+    optional = [kind.copies - least for kind, least in zip(boxes.types, required, strict=True)]
+    gain = limit - _dot(prices, required)
+    if "search" not in document:
+        holds = guides[0].capacity < 0 or _fractional_knapsack(prices, optional, guides[0]) < gain + 1
+        require(holds, "the fractional knapsack on the guide exceeds the limit")
+        return prices, limit
+    for number, entry in enumerate(listed(field(document["search"], "refutations"), "the refutations"), 1):
+        with step(f"refutation {number}"):
+            counts = check_refutation(boxes, entry)
+        refuted.append({kind: count - required[kind] for kind, count in counts.items() if count > required[kind]})
+    rounded = [_beyond(required, _rounded(row, _ROW_STEPS)) for row in rows]
+    if all(row.capacity >= 0 for row in guides + rounded) and all(refuted):
+        with step("the search"):
+            _search(boxes, document["search"], prices, optional, gain, guides, rounded, refuted)
+    return prices, limit
+
+
+def _dot(left: Sequence[int], right: Sequence[int]) -> int:
+    return sum(a * b for a, b in zip(left, right, strict=True))
+
+
+def _add_up(boxes: Boxes, rows: list[Row], terms: object) -> Row:
+    coefficients, capacity = [0] * len(boxes.types), 0
+    for term in listed(terms, "a guide"):
+        boxes.clock.tick()
+        times, number = wholes(term, "a multiplier and its row", 2)
+        row = rows[whole(number, "a row's number", 0, len(rows) - 1)]
+        coefficients = [total + times * size for total, size in zip(coefficients, row.coefficients, strict=True)]
+        capacity += times * row.capacity
+    return Row(coefficients, capacity)
+
+
+def _beyond(required: Sequence[int], row: Row) -> Row:
+    return Row(row.coefficients, row.capacity - _dot(row.coefficients, required))
+
+
+def _rounded(row: Row, steps: int) -> Row:
+    """Rounding down keeps a row valid."""
+    if row.capacity <= steps:
+        return row
+    return Row([size * steps // row.capacity for size in row.coefficients], steps)
+
+
+def _fractional_knapsack(prices: list[int], copies: list[int], row: Row) -> Fraction:
+    total, room = 0, row.capacity
+    priced = [entry for entry in zip(row.coefficients, prices, copies, strict=True) if entry[1]]
+    for size, price, count in sorted(priced, key=lambda entry: Fraction(entry[0], entry[1])):
+        if size * count > room:
+            return total + Fraction(price * room, size)
+        total, room = total + price * count, room - size * count
+    return Fraction(total)
+
+
+class _Selections(NamedTuple):
+    """One selection in each row of the arrays. Types are taken in order, and each one's turn is its *level*."""
+
+    next_level: Array
+    gain: Array
+    guide_room: Array
+    row_room: Array
+    counts: Array
+    #: Bit (level mod 63) is set for each type that is present.
+    signature: Array
+
+
+def _search(
+    boxes: Boxes,
+    document: object,
+    prices: list[int],
+    copies: list[int],
+    limit: int,
+    guides: list[Row],
+    rows: list[Row],
+    refuted: list[dict[int, int]],
+) -> None:
+    """Go through all selections, dropping those that break a row, include refuted boxes, or cannot pass the limit."""
+    require(limit >= 0, "the required boxes alone exceed the limit")
+    steps = whole(field(document, "steps"), "steps", 1)
+    most = [
+        min([count, *(row.capacity // row.coefficients[kind] for row in rows if row.coefficients[kind])])
+        for kind, count in enumerate(copies)
+    ]
+    order = [kind for kind in permutation(field(document, "order"), len(copies)) if most[kind]]
+    if _dot(prices, most) <= limit:
+        return
+    small = sum(most) <= _MOST_BOXES and sum(most) * steps <= _MOST_TABLE and len(order) * len(refuted) <= _MOST_TABLE
+    require(small and _dot(prices, most) < 2**62, "it is too large")
+    guide_room = [min(guide.capacity, steps) for guide in guides]
+    # costs[level][copies]: what those copies take of each guide, rounded down.
+    costs = [[_costs(guides, guide_room, kind, count) for count in range(most[kind] + 1)] for kind in order]
+    # best[guide, level, room]: the most that the types from that level on can add.
+    best = np.zeros((len(guides), len(order) + 1, steps + 1), dtype=np.int64)
+    for level, kind in reversed(list(enumerate(order))):
+        for count, cost in enumerate(costs[level]):
+            for table, taken in zip(best, cost.tolist(), strict=True):
+                gains = table[level + 1, : steps + 1 - taken] + count * prices[kind]
+                np.maximum(table[level, taken:], gains, out=table[level, taken:])
+    sizes = np.array([[row.coefficients[kind] for row in rows] for kind in order], dtype=np.int32)
+    bans = _by_last_level(refuted, order, most)
+    batch = max(1, _MOST_BATCH_BYTES // (4 * len(rows) + 2 * len(order) + 400))
+
+    def promising(gain: Array, room: Array, level: int) -> Array:
+        return np.asarray(
+            gain + np.min([table[level].take(room[:, k]) for k, table in enumerate(best)], axis=0) > limit
+        )
+
+    def extend(now: _Selections, these: Array, level: int, count: int) -> _Selections:
+        gain, room = now.gain[these] + count * prices[order[level]], now.guide_room[these] - costs[level][count]
+        kept = np.flatnonzero((room.min(axis=1) >= 0) & promising(gain, np.maximum(room, 0), level + 1))
+        for first, last in ((0, 4), (4, 24), (24, len(rows))):  # the first rows cut off the most
+            kept = kept[(now.row_room[these[kept], first:last] >= count * sizes[level, first:last]).all(axis=1)]
+        counts, signature = now.counts[these[kept]], now.signature[these[kept]] | 1 << level % 63
+        counts[:, level] = count
+        free = np.ones(len(kept), dtype=bool)
+        for needs, marks in bans[level]:
+            selection, ban = np.nonzero(marks & ~signature[:, None] == 0)
+            free[selection[(counts[selection] >= needs[ban]).all(axis=1)]] = False
+        kept = kept[free]
+        require((gain[kept] <= limit).all(), "a selection that nothing rules out exceeds the limit")
+        row_room = now.row_room[these[kept]] - count * sizes[level]
+        return _Selections(
+            np.full(len(kept), level + 1), gain[kept], room[kept], row_room, counts[free], signature[free]
+        )
+
+    def successors(now: _Selections) -> Iterator[_Selections]:
+        waiting: list[_Selections] = []
+        these = np.zeros(0, dtype=np.int64)
+        for level in range(int(now.next_level.min()), len(order)):
+            boxes.clock.tick()
+            these = np.concatenate((these, np.flatnonzero(now.next_level == level)))
+            these = these[promising(now.gain[these], now.guide_room[these], level)]
+            for count in range(1, most[order[level]] + 1 if len(these) else 0):
+                waiting.append(extend(now, these, level, count))
+                if sum(len(each.gain) for each in waiting) >= batch:
+                    yield _Selections(*map(np.concatenate, zip(*waiting, strict=True)))
+                    waiting = []
+        if any(len(each.gain) for each in waiting):
+            yield _Selections(*map(np.concatenate, zip(*waiting, strict=True)))
+
+    zero, row_room = np.zeros(1, dtype=np.int64), np.array([[row.capacity for row in rows]], dtype=np.int32)
+    empty = _Selections(zero, zero, np.array([guide_room]), row_room, np.zeros((1, len(order)), np.int16), zero)
+    stack = [successors(empty)]
+    while stack:
+        following = next(stack[-1], None)
+        stack = stack[:-1] if following is None else [*stack, successors(following)]
+
+
+def _costs(guides: list[Row], rooms: list[int], kind: int, count: int) -> Array:
+    loads = [
+        (guide.coefficients[kind] * count, guide.capacity, room) for guide, room in zip(guides, rooms, strict=True)
+    ]
+    return np.array(
+        [room + 1 if load > capacity else load * room // max(1, capacity) for load, capacity, room in loads]
+    )
+
+
+def _by_last_level(refuted: list[dict[int, int]], order: list[int], most: list[int]) -> list[list[tuple[Array, Array]]]:
+    """For each level, the refuted sets that end there, in groups: their copies by level, and their signatures."""
+    level_of = {kind: level for level, kind in enumerate(order)}
+    ending: list[list[tuple[list[int], int]]] = [[] for _ in order]
+    for counts in refuted:
+        if all(count <= most[kind] for kind, count in counts.items()):
+            signature = sum({1 << level_of[kind] % 63 for kind in counts})
+            ending[max(map(level_of.__getitem__, counts))].append(([counts.get(kind, 0) for kind in order], signature))
+    groups = ([each[low : low + 200] for low in range(0, len(each), 200)] for each in ending)
+    return [[(np.array([b[0] for b in g], np.int16), np.array([b[1] for b in g])) for g in each] for each in groups]

@@ -10,10 +10,11 @@ from relax.instance.numbers import to_json
 from relax.text import quoted
 
 
-def load_json(text: str) -> Any:
-    """Parse JSON with exact decimals, refusing a key that is given twice."""
+def decode_json(text: str, start: int = 0) -> tuple[Any, int]:
+    """The JSON value at `start`, and where it ends. Decimals are exact, and a key given twice is refused."""
+    decoder = json.JSONDecoder(parse_float=Decimal, parse_constant=str, object_pairs_hook=_unique_keys)
     try:
-        return json.loads(text, parse_float=Decimal, parse_constant=str, object_pairs_hook=_unique_keys)
+        return decoder.raw_decode(text, start)
     except (json.JSONDecodeError, InputError):
         raise
     except RecursionError:

@@ -1,0 +1,61 @@
+"""Building an instance from parsed cells, so that every fault is reported where it stands."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from relax.errors import Field, InputError
+from relax.instance import Instance
+from relax.instance.document import from_document
+from relax.readers.file import File
+
+
+class Cell(NamedTuple):
+    value: Any
+    line: int
+    column: int
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line}, column {self.column}"
+
+
+class Located(NamedTuple):
+    instance: Instance
+    #: Names the file, and the line and column of a field of the instance.
+    locate: Callable[[Field], str]
+
+
+def build(document: dict[str, Any], where: Callable[[str], str]) -> Located:
+    """`document` is an instance's JSON form, in which any value may be a `Cell`."""
+
+    def locate(field: Field) -> str:
+        part: Any = document
+        for key in field:
+            if isinstance(part, Cell) or (isinstance(part, dict) and key not in part):
+                break
+            part = part[key]
+        while isinstance(part, dict | list) and part and field:
+            part = next(iter(part.values() if isinstance(part, dict) else part))
+        return where(part.place if isinstance(part, Cell) else "")
+
+    return checked(_values(document), document["name"], locate)
+
+
+def checked(document: object, default_name: str, locate: Callable[[Field], str]) -> Located:
+    try:
+        return Located(from_document(document, default_name), locate)
+    except InputError as error:
+        raise InputError(f"{locate(error.field)}: {error}") from None
+
+
+def _values(part: Any) -> Any:
+    if isinstance(part, Cell):
+        return part.value
+    if isinstance(part, dict):
+        return {key: _values(value) for key, value in part.items()}
+    return [_values(value) for value in part] if isinstance(part, list) else part
+
+
+def numbered_names(file: File, count: int) -> list[str]:
+    """Names for a file's instances, where it gives none."""
+    return [file.path.stem] if count == 1 else [f"{file.path.stem}_{number}" for number in range(1, count + 1)]

@@ -1,0 +1,31 @@
+"""The container loading files of the OR-Library (thpack, BR). Each side has a flag: 1 if it may be vertical."""
+
+from typing import Any
+
+from relax.readers.building import Cell, Located, build, numbered_names
+from relax.readers.file import File
+from relax.readers.lines import Lines, outline
+
+
+def recognises(file: File) -> bool:
+    return outline(file, 4) in ((1, 1, 3, 1), (1, 2, 3, 1))
+
+
+def parse(file: File) -> list[Located]:
+    lines, found = Lines(file), []
+    for name in numbered_names(file, lines.count("the number of instances")):
+        lines.take("the instance's number", 1, 2)
+        container = lines.take("the container", 3)
+        count = lines.count("the number of box types")
+        boxes = [_box(file, lines.take(f"box {index + 1} of {count}", 8)) for index in range(count)]
+        found.append(build({"name": name, "container": container, "boxes": boxes}, file.where))
+    lines.finish()
+    return found
+
+
+def _box(file: File, row: list[Cell]) -> dict[str, Any]:
+    for flag in row[2:7:2]:
+        if flag.value not in ("0", "1"):
+            raise file.error("an orientation flag must be 0 or 1", flag.place)
+    rotate = row[2]._replace(value=[flag.value == "1" for flag in row[2:7:2]])
+    return {"size": row[1:7:2], "copies": row[7], "rotate": rotate}

@@ -1,0 +1,98 @@
+"""An input file: its bytes, its text, and what the user said about it."""
+
+import codecs
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from relax.errors import InputError
+from relax.instance import limits
+from relax.text import printable, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+#: All of these agree with ASCII on digits and delimiters, so a wrong guess can change only names.
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp950"]
+
+
+@dataclass(frozen=True)
+class Hints:
+    container: Sequence[Any] | None = None
+    columns: Sequence[str] = ()
+    decimal: str | None = None
+    encoding: str | None = None
+    #: Whether one rule of rotation will replace whatever the file says.
+    rotation_given: bool = False
+
+
+@dataclass(frozen=True)
+class File:
+    path: Path
+    hints: Hints
+
+    @cached_property
+    def data(self) -> bytes:
+        try:
+            with self.path.open("rb") as stream:
+                data = stream.read(limits.FILE_BYTES + 1)
+        except (OSError, ValueError) as error:
+            raise self.error(f"cannot be read ({getattr(error, 'strerror', None) or error})") from None
+        if len(data) > limits.FILE_BYTES:
+            raise self.error(f"is larger than the limit of {limits.FILE_BYTES // 2**20} MB")
+        return data
+
+    @cached_property
+    def text(self) -> str:
+        """Decoded, with plain line ends."""
+        encoding = self.hints.encoding or self._encoding()
+        try:
+            text = self.data.decode(encoding)
+        except LookupError:
+            raise InputError(f"there is no text encoding called {quoted(encoding)}") from None
+        except ValueError:
+            raise self.error(f"is not valid {printable(encoding)} text; name its encoding with --encoding") from None
+        if "\0" in text:
+            raise self.error("is not a text file or an .xlsx workbook")
+        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+    def error(self, message: str, place: str = "") -> InputError:
+        return InputError(f"{self.where(place)}: {message}")
+
+    def note(self, message: str) -> None:
+        logging.getLogger("relax").warning("%s: %s", self.where(), message)
+
+    def where(self, place: str = "") -> str:
+        return printable(self.path) + (f", {place}" if place else "")
+
+    def _encoding(self) -> str:
+        data = self.data
+        if marked := next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None):
+            return marked
+        head = data[:2000]
+        if head.count(0) > len(head) // 4:
+            return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            return self._code_page()
+        return "utf-8"
+
+    def _code_page(self) -> str:
+        from charset_normalizer import from_bytes
+
+        sample = b"\n".join(line for line in self.data[:1_000_000].splitlines() if not line.isascii())
+        matches = from_bytes(sample or self.data[-1_000_000:], cp_isolation=_CODE_PAGES)
+        best = matches.best()
+        # A few accented letters fit many code pages equally well; the commonest then wins.
+        tied = best is None or any("cp1252" in m.could_be_from_charset and m.chaos <= best.chaos for m in matches)
+        encoding = "cp1252" if tied or best is None else best.encoding
+        self.note(f"not UTF-8, so read as {encoding}; if names look wrong, use --encoding")
+        return encoding

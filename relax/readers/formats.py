@@ -1,0 +1,61 @@
+"""The `--format` choices."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from relax.readers import bin_classes, container_loading, egeblad, listings, native, or_datasets
+from relax.readers.building import Located
+from relax.readers.file import File
+from relax.readers.sheets import delimited, workbook
+
+
+class Format(NamedTuple):
+    recognises: Callable[[File], bool]
+    parse: Callable[[File], list[Located]]
+
+
+def _listing(layout: listings.Listing) -> Format:
+    return Format(layout.recognises, layout.parse)
+
+
+#: Groups are tried in turn. Within one, content must single out a format.
+_GROUPS = (
+    {"xlsx": Format(workbook.recognises, workbook.parse)},
+    {
+        "json": Format(native.recognises, native.parse),
+        "or-datasets": Format(or_datasets.is_layout, or_datasets.parse),
+        "or-datasets-max": Format(or_datasets.recognises_maximum, partial(or_datasets.parse, copies="DemandMax")),
+        "egeblad": Format(egeblad.recognises, egeblad.parse),
+    },
+    {"csv": Format(delimited.recognises, delimited.parse)},
+    {
+        "2bp": Format(bin_classes.recognises, bin_classes.parse),
+        "thpack": Format(container_loading.recognises, container_loading.parse),
+        "ngcut": _listing(listings.NGCUT),
+        "cgcut": _listing(listings.CGCUT),
+        "okp": _listing(listings.OKP),
+        "gcut": _listing(listings.GCUT),
+        "beng": _listing(listings.BENG),
+        "hopper": _listing(listings.HOPPER),
+        "2dpacklib": _listing(listings.PACKLIB),
+        "2dpacklib-max": _listing(listings.PACKLIB_MAX),
+    },
+)
+FORMATS = {name: layout for group in _GROUPS for name, layout in group.items()}
+
+
+def detect(file: File) -> str:
+    for group in _GROUPS:
+        names = [name for name, layout in group.items() if layout.recognises(file)]
+        if len(names) > 1:
+            raise file.error(f"its content fits several layouts; choose --format {' or --format '.join(names)}")
+        if names:
+            return names[0]
+    if not file.text.strip():
+        raise file.error("is empty")
+    if file.path.suffix.lower() in (".csv", ".tsv"):
+        return "csv"
+    if file.path.suffix.lower() in (".json", ".jsonl"):
+        return "json"
+    raise file.error(f"its layout is not recognised; --format takes {', '.join(FORMATS)}")

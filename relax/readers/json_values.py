@@ -1,0 +1,67 @@
+"""The JSON values in a file, and the line and column of any part of them."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from relax.errors import Field, InputError
+from relax.instance.document import decode_json
+from relax.readers.file import File
+
+_SPACE = re.compile(r"\s*")
+_BETWEEN = re.compile(r"[\s,:]*")
+
+
+def looks_like_json(file: File) -> bool:
+    return re.match(r"\s*(\{|\[\s*[{\]\[])", file.text) is not None
+
+
+def values(file: File) -> Iterator[tuple[Any, Callable[[Field], str]]]:
+    """Each value, whether the file holds one, one a line, or a list of them; and how to locate its fields."""
+    text, start = file.text, 0
+    while (start := _skip(_SPACE, text, start)) < len(text):
+        try:
+            value, end = decode_json(text, start)
+        except json.JSONDecodeError as error:
+            place = f"line {error.lineno}, column {error.colno}"
+            raise file.error(f"this is not valid JSON ({error.msg.removesuffix(' at')})", place) from None
+        except InputError as error:
+            raise InputError(f"{_locate(file, start, (), ())}: {error}") from None
+        if isinstance(value, list):
+            yield from ((entry, partial(_locate, file, start, (index,))) for index, entry in enumerate(value))
+        else:
+            yield value, partial(_locate, file, start, ())
+        start = end
+
+
+def _locate(file: File, position: int, outer: Field, field: Field) -> str:
+    text = file.text
+    for key in (*outer, *field):
+        if (inner := _find(text, position, key)) is None:
+            break
+        position = inner
+    line, column = text.count("\n", 0, position) + 1, position - text.rfind("\n", 0, position)
+    return file.where(f"line {line}, column {column}")
+
+
+def _find(text: str, position: int, key: str | int) -> int | None:
+    if text[position] not in "[{":
+        return None
+    is_object, index = text[position] == "{", 0
+    position = _skip(_BETWEEN, text, position + 1)
+    while text[position] not in "]}":
+        name = index
+        if is_object:
+            name, position = decode_json(text, position)
+            position = _skip(_BETWEEN, text, position)
+        if name == key:
+            return position
+        position, index = _skip(_BETWEEN, text, decode_json(text, position)[1]), index + 1
+    return None
+
+
+def _skip(pattern: re.Pattern[str], text: str, position: int) -> int:
+    match = pattern.match(text, position)
+    return match.end() if match else position

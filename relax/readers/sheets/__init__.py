@@ -1,0 +1,1 @@
+"""Spreadsheets: a header, and a row for each box type."""

@@ -1,0 +1,68 @@
+"""Excel workbooks. Each visible sheet with a header is an instance."""
+
+import io
+import warnings
+import zipfile
+from itertools import islice
+from typing import Any
+
+from relax.errors import InputError
+from relax.instance import limits
+from relax.readers.building import Located
+from relax.readers.file import File
+from relax.readers.sheets.table import HEADER_WITHIN, Record, Sheet, best_header, instance_of, is_empty
+from relax.text import quoted
+
+_MOST_COLUMNS = 501
+
+
+def recognises(file: File) -> bool:
+    if file.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise file.error("is an old or encrypted Excel file; save it as .xlsx or CSV")
+    return file.data.startswith(b"PK\x03\x04")
+
+
+def parse(file: File) -> list[Located]:
+    sheets = _load(file)
+    tables = {
+        title: records for title, records in sheets.items() if best_header(records[:HEADER_WITHIN], file.hints)[0]
+    }
+    if skipped := [title for title, records in sheets.items() if records and tables and title not in tables]:
+        file.note(f"skipped sheets without size columns: {', '.join(map(quoted, skipped))}")
+    found = []
+    for title, records in (tables or dict(islice(sheets.items(), 1))).items():
+
+        def where(place: str, title: str = title) -> str:
+            return file.where(f"sheet {quoted(title)}" + (f", {place}" if place else ""))
+
+        found.append(instance_of(Sheet(title if len(tables) > 1 else file.path.stem, records, where), file.hints))
+    return found
+
+
+def _load(file: File) -> dict[str, list[Record]]:
+    from openpyxl import load_workbook
+
+    try:
+        if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(file.data)).infolist()) > limits.FILE_BYTES:
+            raise file.error(f"unpacks to more than the limit of {limits.FILE_BYTES // 2**20} MB")
+        with warnings.catch_warnings(action="ignore"):
+            book = load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+            return {sheet.title: _records(sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"}
+    except InputError:
+        raise
+    except Exception:  # a damaged workbook can raise nearly anything
+        raise file.error("is not a readable .xlsx workbook") from None
+
+
+def _records(sheet: Any) -> list[Record]:
+    sheet.reset_dimensions()  # some programs write a wrong extent, which would cut rows off
+    rows = enumerate(islice(sheet.iter_rows(values_only=True), 2**20), start=1)
+    filled = ((line, row[:_MOST_COLUMNS]) for line, row in rows if not all(map(is_empty, row)))
+    return [
+        (line, [_shown(value) for value in row]) for line, row in islice(filled, limits.BOX_TYPES + 2 * HEADER_WITHIN)
+    ]
+
+
+def _shown(value: object) -> object:
+    """Excel keeps 15 digits; what a formula leaves beyond them is noise, as in 0.1 + 0.2."""
+    return float(f"{value:.15g}") if isinstance(value, float) else value

@@ -1,1 +1,72 @@
+"""Certified bounds for orthogonal packing, from conservative scales."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from relax import functions, paper, plots
+    from relax.bounding.comparison import compare
+    from relax.bounding.own_models import obpp_model, okp_model, solve_model
+    from relax.bounding.result import Interrupted, Result
+    from relax.bounding.run import bound
+    from relax.checker import verify
+    from relax.errors import CertificateError, InputError, SolverError
+    from relax.instance import Box, Instance
+    from relax.instance.generators import generate
+    from relax.packing.model import Packing
+    from relax.readers import from_frame, read
+    from relax.scales.conservative import ConservativeScale
+    from relax.studies import Study, study
+
+# Names are imported on first use, so that the command line starts quickly and the checker loads no solver.
+_HOMES = {
+    "bounding.comparison": ("compare",),
+    "bounding.own_models": ("obpp_model", "okp_model", "solve_model"),
+    "bounding.result": ("Interrupted", "Result"),
+    "bounding.run": ("bound",),
+    "checker": ("verify",),
+    "errors": ("CertificateError", "InputError", "SolverError"),
+    "instance": ("Box", "Instance"),
+    "instance.generators": ("generate",),
+    "packing.model": ("Packing",),
+    "readers": ("from_frame", "read"),
+    "scales.conservative": ("ConservativeScale",),
+    "studies": ("Study", "study"),
+}
+
+__all__ = [
+    "Box",
+    "CertificateError",
+    "ConservativeScale",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Packing",
+    "Result",
+    "SolverError",
+    "Study",
+    "bound",
+    "compare",
+    "from_frame",
+    "functions",
+    "generate",
+    "obpp_model",
+    "okp_model",
+    "paper",
+    "plots",
+    "read",
+    "solve_model",
+    "study",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'relax' has no attribute '{name}'")
+    home = next((module for module, names in _HOMES.items() if name in names), None)
+    return getattr(import_module(f"relax.{home}"), name) if home else import_module(f"relax.{name}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,5 +1,6 @@
 """A proof in a few lines, for a person."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -26,6 +27,12 @@ def leading_row(proof: Proof | None) -> Row | None:
     return rows.pop() if len(rows) == 1 and not (search and search.refutations) else None
 
 
+def weightiest_row(proof: Proof | None) -> Row | None:
+    return (
+        max(proof.guides[0].terms, key=lambda term: term[0] * term[1].capacity)[1] if isinstance(proof, Limit) else None
+    )
+
+
 def explanation(progress: Progress) -> str:
     proof, grid, problem = progress.proof, progress.proof_grid, progress.problem
     if problem == "opp" and progress.bound <= 1:
@@ -47,8 +54,8 @@ def explanation(progress: Progress) -> str:
 
 def _limit(progress: Progress, limit: Limit) -> list[str]:
     grid, search = progress.proof_grid, limit.enumeration
-    terms = limit.guides[0].terms
-    row = max(terms, key=lambda term: term[0] * term[1].capacity)[1]
+    terms, row = limit.guides[0].terms, weightiest_row(limit)
+    assert row is not None
     lines = _changes(grid, row)
     if progress.problem != "okp" and not search:
         return [*lines, _filling(row, grid.copies)]
@@ -98,13 +105,15 @@ def _changes(grid: Grid, row: Row) -> list[str]:
             if new * length != old * scale.capacity
         ]
         if changes:
-            lines.append(f"On axis {axis + 1}, of length {show(length * unit)}, {printable(scale.name)}: {_listing(changes)}.")
+            lines.append(
+                f"On axis {axis + 1}, of length {show(length * unit)}, {printable(scale.name)}: {_listing(changes)}."
+            )
     return [*lines, "Whatever fitted before still fits with these sizes."] if lines else ["The sizes stay as they are."]
 
 
 def _filling(row: Row, copies: Array) -> str:
     load = row.load(copies)
-    return f"The boxes then add up to {_approximately(load)} containers, which is more than {(load.__ceil__() - 1)}."
+    return f"The boxes then add up to {_approximately(load)} containers, which is more than {math.ceil(load) - 1}."
 
 
 def _listing(entries: list[str]) -> str:

@@ -2,16 +2,18 @@
 
 import html
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from relax.bounding.certificate import certificate_of
-from relax.bounding.explain import explanation, leading_row
+from relax.bounding.explain import explanation, leading_row, weightiest_row
 from relax.errors import InputError
 from relax.instance import Instance, Number
 from relax.instance.numbers import outward, show
 from relax.packing.model import Packing
 from relax.relaxations.progress import Progress
+from relax.scales.conservative import ConservativeScale
 from relax.text import counted, printable
 
 _ASSUMPTIONS = {
@@ -107,6 +109,20 @@ class Result:
     def explain(self) -> str:
         """Why the certified bound holds, in a few lines."""
         return explanation(self._record())
+
+    def scaled_boxes(self) -> ConservativeScale | None:
+        """The scale that weighs most in the proof; None if there is none, or with rotation, kerf or unusable boxes."""
+        progress = self._record()
+        grid, row = progress.proof_grid, weightiest_row(progress.proof)
+        if row is None or not row.scales or grid.misfits or self.instance.kerf or self.instance.rotation != "none":
+            return None
+        sides = [side * unit for side, unit in zip(grid.container, grid.units, strict=True)]
+        axes = [
+            [Fraction(size * side) / scale.capacity for size in scale.sizes.tolist()]
+            for scale, side in zip(row.scales, sides, strict=True)
+        ]
+        by_box = {box: sizes for members, *sizes in zip(grid.members, *axes, strict=True) for box in members}
+        return ConservativeScale(grid.instance, [by_box[box] for box in sorted(by_box)], row.name)
 
     def write_model(self, path: str | Path) -> None:
         """Write the last PuLP problem of an `lp` or `milp` run to a file that ends in .lp or .mps."""

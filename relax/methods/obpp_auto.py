@@ -17,7 +17,9 @@ from relax.scales.source import Source
 _MOST_TYPES = 1000
 
 
-def start_covering(progress: Progress, judge: Judge, layouts: list[Layout], generated: Sequence[Row] = ()) -> Covering | None:
+def start_covering(
+    progress: Progress, judge: Judge, layouts: list[Layout], generated: Sequence[Row] = ()
+) -> Covering | None:
     """The set-covering LP, started from packed containers; or None if the instance is too large for it."""
     source = judge.source
     if source.grid.types > _MOST_TYPES:

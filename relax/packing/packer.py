@@ -22,7 +22,9 @@ class Packer:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self._container = np.array([min(side, _MOST_STEPS) for side in grid.container], dtype=np.int64)
-        sizes = [rescaled(sizes, side, _MOST_STEPS, up=True) for sizes, side in zip(grid.sizes, grid.container, strict=True)]
+        sizes = [
+            rescaled(sizes, side, _MOST_STEPS, up=True) for sizes, side in zip(grid.sizes, grid.container, strict=True)
+        ]
         self._sizes = np.ascontiguousarray(np.array(sizes).T)
         self._weights = rescaled(grid.weights, grid.max_weight or 1, _MOST_STEPS, up=True)
         self._max_weight = min(grid.max_weight or 0, _MOST_STEPS)

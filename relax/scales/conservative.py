@@ -47,7 +47,9 @@ class ConservativeScale:
         rows = tuple(tuple(exact(size, "a scaled size", zero=True, digits=400) for size in row) for row in given)
         if len(rows) != len(instance.boxes) or any(len(row) != instance.dimensions for row in rows):
             raise InputError(f"a scale needs {instance.dimensions} sizes for each of {len(instance.boxes)} box types")
-        if instance.container[-1] is None and any(row[-1] != box.size[-1] for row, box in zip(rows, instance.boxes, strict=True)):
+        if instance.container[-1] is None and any(
+            row[-1] != box.size[-1] for row, box in zip(rows, instance.boxes, strict=True)
+        ):
             raise InputError("a strip's open axis must keep its original sizes")
         vars(self).update(instance=instance, sizes=rows, name=name)
 
@@ -58,7 +60,10 @@ class ConservativeScale:
         if len(functions) != len(sides):
             raise InputError(f"one function is needed for each of the {len(sides)} axes, not {len(functions)}")
         sizes = [
-            [side * function(Fraction(size) / side) for function, size, side in zip(functions, row, sides, strict=False)]
+            [
+                side * function(Fraction(size) / side)
+                for function, size, side in zip(functions, row, sides, strict=False)
+            ]
             + list(row[len(sides) :])
             for row in cls(instance).sizes
         ]
@@ -88,7 +93,9 @@ class ConservativeScale:
         self._require_conservative(overlaps)
         return self.volume > 1
 
-    def longest_line(self, box: int, axis: int, overlaps: Iterable[tuple[int, int, int]] = (), *, exact: bool = True) -> Number:
+    def longest_line(
+        self, box: int, axis: int, overlaps: Iterable[tuple[int, int, int]] = (), *, exact: bool = True
+    ) -> Number:
         """λ of Lemma 20. Without `exact`, the knapsack shortcut, which heeds only the overlaps of `box` itself."""
         if box not in range(len(self.sizes)):
             raise InputError(f"there is no box with index {quoted(box)}")

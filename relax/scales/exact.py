@@ -96,6 +96,8 @@ def stretch_all(
     stretched = list(sizes)
     for box in order:
         if stretched[box]:
-            longest = longest_line_with(box, stretched, copies, length, edges, exact=len(edges) <= 12, deadline=deadline)
+            longest = longest_line_with(
+                box, stretched, copies, length, edges, exact=len(edges) <= 12, deadline=deadline
+            )
             stretched[box] += (length - longest) // min(copies[box], length // stretched[box])
     return stretched

@@ -30,7 +30,9 @@ def from_shares(grid: Grid, axis: int, shares: Sequence[Fraction], name: str) ->
             boxes = [(count, grid.members[grid.owner[shape]][0]) for shape, count in sorted(line.counts.items())]
             named = ", ".join(f"{count} of {grid.instance.label(box)}" for count, box in boxes)
             total = Fraction(line.value, capacity)
-            raise InputError(f"{name} is not conservative on axis {axis + 1}: {named} fit end to end, but grow to {total}")
+            raise InputError(
+                f"{name} is not conservative on axis {axis + 1}: {named} fit end to end, but grow to {total}"
+            )
     return Scale.reduced(sizes, capacity, name)
 
 

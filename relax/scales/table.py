@@ -47,7 +47,9 @@ class Table:
         if axis.open:
             families, own = [IDENTITY], []
         candidates = [family.candidates(axis) for family in families]
-        parts = [cls.of(axis, family, spread(each, most_each)) for family, each in zip(families, candidates, strict=True)]
+        parts = [
+            cls.of(axis, family, spread(each, most_each)) for family, each in zip(families, candidates, strict=True)
+        ]
         entries = [*own, *(entry for part in parts for entry in part.entries)]
         shares = np.vstack([*(scale.shares for scale in own), *(part.shares for part in parts)])
         return cls(axis, entries, shares, all(len(each) <= most_each for each in candidates))

@@ -22,6 +22,7 @@ from relax.scales.row import Row
 _PRICE_STEPS = 2**24
 _TOLERANCE = 1e-6
 import os
+
 _SMOOTH = float(os.environ.get("SMOOTH", 0.5))
 _MORE = int(os.environ.get("MORE", 100000))
 _COLS = int(os.environ.get("COLS", 4))

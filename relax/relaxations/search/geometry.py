@@ -75,7 +75,9 @@ class Geometry:
                 return Refutation(kept, Projection(axis, restricted, _ranks(boxes), nodes))
 
             whole = verdict == FITS and len(boxes) == selection.sum() <= _MOST_SEPARATED
-            return _Outcome(verdict, nodes, refute, self._complete(chosen[placed[:, 0]], axis, placed[:, 1]) if whole else None)
+            return _Outcome(
+                verdict, nodes, refute, self._complete(chosen[placed[:, 0]], axis, placed[:, 1]) if whole else None
+            )
 
         boxes = self._boxes(selection, _MOST_PROJECTED)
         start = next((k for k in range(len(boxes), 2, -1) if (-1, boxes[: k - 1]) in self._fitting), 2)
@@ -111,7 +113,11 @@ class Geometry:
         """Drop boxes while the rest is still refuted: a smaller selection rules out more."""
         for index in reversed(range(len(boxes) if self._shrinks else 0)):
             fewer = boxes[:index] + boxes[index + 1 :]
-            if len(fewer) > 1 and (kind, fewer) not in self._fitting and boxes[index : index + 2] != (boxes[index],) * 2:
+            if (
+                len(fewer) > 1
+                and (kind, fewer) not in self._fitting
+                and boxes[index : index + 2] != (boxes[index],) * 2
+            ):
                 smaller = test(fewer, min(budget, 2 * outcome.nodes + 100))
                 if smaller.verdict == REFUTED:
                     boxes, outcome = fewer, smaller
@@ -126,7 +132,9 @@ class Geometry:
         verdict, nodes = separate(sizes, self._container, types, positions, self._pairs[:budget])
         pairs = self._pairs[: nodes if verdict == REFUTED else 0].copy()
         layout = _layout(types, positions) if verdict == FITS and not self._grid.turns else None
-        return _Outcome(verdict, nodes, lambda: Refutation(self._selection(boxes), Separation(_ranks(boxes), pairs)), layout)
+        return _Outcome(
+            verdict, nodes, lambda: Refutation(self._selection(boxes), Separation(_ranks(boxes), pairs)), layout
+        )
 
     def _complete(self, shapes: Array, axis: int, along: Array) -> Layout | None:
         """Try to extend positions on one axis to a packing."""

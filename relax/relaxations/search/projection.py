@@ -92,7 +92,14 @@ def _sweep(
 
 
 def project(
-    length: int, owner: Array, lengths: Array, loads: Array, capacities: Array, copies: Array, budget: int, deadline: Deadline
+    length: int,
+    owner: Array,
+    lengths: Array,
+    loads: Array,
+    capacities: Array,
+    copies: Array,
+    budget: int,
+    deadline: Deadline,
 ) -> tuple[int, int, Array]:
     """The verdict, the number of nodes, and if the boxes fit a row (shape, position) for each. `owner` is sorted."""
     first = np.searchsorted(owner, np.arange(len(copies)))

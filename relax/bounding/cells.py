@@ -1,0 +1,115 @@
+"""The cells of the method × scales grid, and the row of a table that each gives for an instance."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from relax.bounding.plugin import Plugin, describe
+from relax.bounding.result import Result
+from relax.bounding.run import bound, check_options
+from relax.errors import InputError
+from relax.instance import Instance
+from relax.instance.numbers import to_json
+from relax.methods import METHODS
+from relax.scales.source import SOURCES
+
+
+@dataclass(frozen=True)
+class Cell:
+    problem: str
+    #: None for a plugin's own model.
+    method: str | None
+    scales: str
+    time_limit: float
+    solver: str
+    plugin: Plugin | None = None
+    #: Whether to look for a packing afterwards, outside the cell's time.
+    adds_packing: bool = False
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        if self.plugin is None:
+            return str(self.method), self.scales
+        return (self.method, f"{self.scales}+{self.plugin.name}") if self.method else (self.plugin.name, "own")
+
+    def row(self, instance: Instance) -> dict[str, Any]:
+        """Plain JSON values, with exact numbers. A failure becomes a row too."""
+        try:
+            result = self._result(instance)
+            packed = result.packing_value
+            if self.adds_packing:
+                options = {"method": "closed-form", "scales": "volume", "time_limit": self.time_limit, "pack": True}
+                packed = bound(instance, self.problem, **options).packing_value  # type: ignore[arg-type]
+        except Exception as error:
+            return self.failed(instance, error)
+        return {
+            **self._head(instance),
+            "bound": None if result.bound is None else to_json(result.bound),
+            "answer": result.answer,
+            "packing_value": None if packed is None else to_json(packed),
+            "seconds": round(result.seconds, 4),
+            "status": result.status,
+            "certified": result.certified,
+            "message": "; ".join(result.warnings),
+        }
+
+    def failed(self, instance: Instance, error: BaseException) -> dict[str, Any]:
+        return {**self._head(instance), "status": "error", "certified": False, "message": describe(error)}
+
+    def _head(self, instance: Instance) -> dict[str, Any]:
+        method, scales = self.labels
+        return {
+            "name": instance.name,
+            "problem": self.problem,
+            "method": method,
+            "scales": scales,
+            "rotate": instance.rotation,
+        }
+
+    def _result(self, instance: Instance) -> Result:
+        options: dict[str, Any] = {"time_limit": self.time_limit, "solver": self.solver}
+        if self.plugin and self.method is None:
+            from relax.bounding.own_models import solve_model
+
+            result = solve_model(self.plugin.get("model")(instance), instance, **options)
+            if result.problem != self.problem:
+                raise InputError(
+                    f"a model for {self.problem} must {'maximise' if self.problem == 'okp' else 'minimise'}"
+                )
+            return result
+        if self.plugin:
+            own_scales = self.plugin.get("scales")
+            options |= {
+                "functions": self.plugin.get("FUNCTIONS") or (),
+                "own_scales": list(own_scales(instance)) if own_scales else (),
+            }
+        return bound(instance, self.problem, method=str(self.method), scales=self.scales, **options)
+
+
+def grid_of(
+    problem: str,
+    methods: Sequence[str] | None,
+    scales: Sequence[str] | None,
+    models: Sequence[str | os.PathLike[str]],
+    time_limit: float,
+    solver: str,
+) -> list[Cell]:
+    """All methods and all scales, unless some are named."""
+    check_options(problem, "auto", "volume", time_limit, solver)
+    pairs = [(method, source) for method in _each(methods, METHODS[problem]) for source in _each(scales, SOURCES)]
+    for method, source in pairs:
+        check_options(problem, method, source, time_limit, solver)
+    packs = any(METHODS[problem][method].packs for method, _ in pairs)
+    cells = [Cell(problem, *pair, time_limit, solver, adds_packing=not packs and not k) for k, pair in enumerate(pairs)]
+    for path in [models] if isinstance(models, str | os.PathLike) else models:
+        plugin = Plugin.load(path, problem)
+        cells += [Cell(problem, *pair, time_limit, solver, plugin) for pair in pairs if plugin.adds_scales]
+        cells += [Cell(problem, None, "own", time_limit, solver, plugin)] if plugin.get("model") else []
+    if len({cell.labels for cell in cells}) < len(cells):
+        raise InputError("model files must have different names")
+    return cells
+
+
+def _each(chosen: Sequence[str] | None, known: dict[str, Any]) -> list[str]:
+    return [chosen] if isinstance(chosen, str) else list(dict.fromkeys(chosen or known))

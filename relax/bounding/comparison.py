@@ -1,0 +1,87 @@
+"""The grid side by side."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from relax.bounding.cells import grid_of
+from relax.bounding.result import gap
+from relax.errors import InputError
+from relax.instance import Instance, Number
+from relax.instance.numbers import outward
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: The value of a known packing, or for OPP a known answer.
+Known = Number | str
+
+COLUMNS = (
+    *("instance", "name", "problem", "method", "scales", "bound", "answer", "best_packing", "gap", "closed"),
+    *("contradicts", "seconds", "status", "certified", "rotate", "message"),
+)
+
+
+def compare(
+    instances: Instance | Iterable[Instance],
+    problem: str,
+    *,
+    methods: Sequence[str] | None = None,
+    scales: Sequence[str] | None = None,
+    models: Sequence[str | os.PathLike[str]] = (),
+    time_limit: float = 10,
+    solver: str = "cbc",
+) -> "pd.DataFrame":
+    """One row for each instance, method and source of scales; by default all of them.
+
+    `models` are Python files with your own model, functions or scales. `gap` is the percentage between a
+    row's bound and the best packing that any row found for its instance.
+    """
+    cells = grid_of(problem, methods, scales, models, time_limit, solver)
+    rows = [{"instance": k, **cell.row(each)} for k, each in enumerate(instance_list(instances)) for cell in cells]
+    return frame_of(scored(rows))
+
+
+def instance_list(instances: Instance | Iterable[Instance]) -> list[Instance]:
+    listed = [instances] if isinstance(instances, Instance) else list(instances)
+    if not listed or not all(isinstance(each, Instance) for each in listed):
+        raise InputError("one or more instances are needed, such as relax.read returns")
+    return listed
+
+
+def scored(rows: Sequence[Mapping[str, Any]], reference: Mapping[str, Known] | None = None) -> list[dict[str, Any]]:
+    """The rows, each compared exactly with the best that is known of its instance."""
+    packed: dict[int, list[Number]] = {}
+    for row in rows:
+        known = (reference or {}).get(row["name"])
+        values = [row.get("packing_value"), {"yes": 1, "no": None}[known] if isinstance(known, str) else known]
+        packed.setdefault(row["instance"], []).extend(Fraction(str(value)) for value in values if value is not None)
+    found = []
+    for row in rows:
+        upper, answer = row["problem"] == "okp", row.get("answer")
+        best = (max if upper else min)(packed[row["instance"]], default=None)
+        bound = None if row.get("bound") is None else Fraction(str(row["bound"]))
+        cuts_off = best is not None and (
+            answer == "no" or (bound is not None and (bound < best if upper else bound > best))
+        )
+        scores = {
+            "bound": None if bound is None else outward(bound, up=upper),
+            "best_packing": None if best is None else outward(best, up=not upper),
+            "gap": gap(row["problem"], bound, best),
+            "closed": answer in ("yes", "no") or (bound is not None and bound == best),
+            "contradicts": cuts_off or (answer == "yes" and (reference or {}).get(row["name"]) == "no"),
+        }
+        found.append({column: {**row, **scores}.get(column) for column in COLUMNS})
+    return found
+
+
+def frame_of(rows: Sequence[Mapping[str, Any]]) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(list(rows), columns=list(COLUMNS)).astype({"gap": float, "seconds": float})
+    for column in ("bound", "best_packing"):
+        values = [row[column] for row in rows]
+        if any(isinstance(value, int) and value > 2**53 for value in values):  # a float could round it the wrong way
+            frame[column] = pd.Series(values, dtype=object)
+    return frame

@@ -1,0 +1,44 @@
+"""The command line. Commands import what they need when they run, so that --help is instant."""
+
+import logging
+import os
+import signal
+import sys
+
+import click
+
+from relax.cli import bounds, comparing, instances, verifying
+from relax.errors import InputError, SolverError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="relax-workbench")
+def relax() -> None:
+    """Certified bounds for orthogonal packing, from conservative scales."""
+
+
+for _command in (
+    *bounds.COMMANDS,
+    comparing.compare,
+    comparing.study,
+    verifying.verify,
+    instances.convert,
+    instances.generate,
+):
+    relax.add_command(_command)
+
+
+def main() -> None:
+    # The matrices are small, and threads would only get in the way of other runs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Ending by an exception lets solvers be stopped and their files be removed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    logging.basicConfig(format="relax: %(message)s")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        relax(prog_name="relax")
+    except (InputError, SolverError, OSError) as error:
+        click.echo(f"relax: {error}", err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,153 @@
+"""relax okp, obpp, spp and opp."""
+
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from relax.cli import options
+from relax.cli.options import FILE, warn
+from relax.cli.outputs import Outputs, print_results
+from relax.errors import InputError
+from relax.instance import Instance
+from relax.methods import METHODS
+from relax.text import printable, quoted
+
+if TYPE_CHECKING:
+    from relax.bounding.result import Result
+    from relax.readers.building import Located
+
+_SUMMARIES = {
+    "okp": "Knapsack: an upper bound on the value that fits in one container.",
+    "obpp": "Bin packing: a lower bound on the number of containers.",
+    "spp": "Strip packing: a lower bound on the height.",
+    "opp": "Do all the boxes fit in one container?",
+}
+_SECTION_6 = options.together(
+    click.option(
+        "--overlap", "overlaps", multiple=True, metavar="AXIS:BOX:BOX", help="Assume that two boxes overlap on an axis."
+    ),
+    click.option("--cliques", is_flag=True, help="Say how many boxes must overlap on each axis."),
+)
+_WRITE_MODEL = click.option("--write-model", type=FILE, metavar="FILE", help="Save the lp or milp model (.lp or .mps).")
+
+
+def _command(problem: str) -> click.Command:
+    @click.command(problem, help=_SUMMARIES[problem])
+    @options.files
+    @click.option("--method", default="auto", show_default=True, metavar="M", help=f"{', '.join(METHODS[problem])}.")
+    @click.option(
+        "--scales", default="generated", show_default=True, metavar="S", help="volume, paper, dff, bar, generated."
+    )
+    @options.solving
+    @options.as_json
+    @click.option("--explain", is_flag=True, help="Say why the bound holds.")
+    @click.option("--certificate", type=FILE, metavar="FILE", help="Save the proof, for relax verify.")
+    @click.option(
+        "--pack/--no-pack", default=None, help="Report a packing and the gap. [default: with auto, search, milp]"
+    )
+    @click.option("--packing", type=FILE, metavar="FILE", help="Save the best packing found.")
+    @click.option("--exact", is_flag=True, help="Let CP-SAT close the gap; what it rules out is not certified.")
+    @options.plot
+    @{"opp": _SECTION_6, "spp": options.together()}.get(problem, _WRITE_MODEL)
+    @options.reading
+    def command(files: Sequence[Path], as_json: bool, explain: bool, **given: Any) -> None:
+        from relax.bounding.run import check_options
+
+        settings = {key: given.pop(key) for key in ("method", "scales", "time_limit", "solver")}
+        check_options(problem, **settings)
+        outputs = Outputs(*(given.pop(key, None) for key in ("certificate", "packing", "plot", "write_model")))
+        settings |= {"exact": given.pop("exact"), "pack": given.pop("pack")}
+        if outputs.packing:
+            settings["pack"] = True
+        overlaps, cliques = given.pop("overlaps", ()), given.pop("cliques", False)
+        instances = options.load(files, given, problem)
+        outputs.check(files, settings["method"], len(instances))
+        sys.exit(_run(instances, problem, settings, overlaps, outputs, _Display(as_json, explain, cliques)))
+
+    return command
+
+
+class _Display:
+    def __init__(self, as_json: bool, explain: bool, cliques: bool) -> None:
+        self._as_json, self._explain, self._cliques = as_json, explain, cliques
+        self._held: list[tuple[Result, list[str]]] = []
+
+    def add(self, result: "Result") -> None:
+        extras: dict[str, Any] = {"explanation": result.explain()} if self._explain else {}
+        lines = result.explain().splitlines() if self._explain else []
+        if self._cliques:
+            from relax.paper import clique_sizes
+
+            sizes = clique_sizes(result.instance)
+            extras["cliques"] = [size.bound for size in sizes]
+            lines += [
+                f"In any packing, at least {size.bound} of the boxes overlap on axis {axis} (by {size.scale})."
+                for axis, size in enumerate(sizes, start=1)
+            ]
+        if self._as_json:
+            click.echo(json.dumps(result.to_dict() | extras))
+        else:
+            self._held.append((result, lines))
+
+    def finish(self) -> None:
+        if self._held:
+            print_results(self._held)
+
+
+def _run(
+    instances: Sequence["Located"],
+    problem: str,
+    settings: dict[str, Any],
+    overlaps: Sequence[str],
+    outputs: Outputs,
+    display: _Display,
+) -> int:
+    """One bad instance does not stop the others. Return the exit status."""
+    from relax.bounding.result import Interrupted
+    from relax.bounding.run import bound
+
+    status = 0
+    try:
+        for instance, locate in options.with_progress(instances):
+            try:
+                try:
+                    result = bound(
+                        instance, problem, overlaps=[_overlap(instance, text) for text in overlaps], **settings
+                    )
+                except Interrupted as interrupted:
+                    result, status = interrupted.result, 1
+                for message in result.warnings:
+                    warn(f"warning: {printable(result.name)}: {message}")
+                outputs.add(result)
+                display.add(result)
+            except InputError as error:
+                warn(f"{locate(error.field)}: {error}")
+                status = status or 2
+            if status == 1:
+                break
+    finally:
+        display.finish()
+        outputs.finish()
+    return status
+
+
+def _overlap(instance: Instance, text: str) -> tuple[int, int, int]:
+    """Boxes are given by name or by number. On the command line, numbers count from 1."""
+    axis, *pair = text.split(":")
+    if len(pair) != 2 or axis not in [str(number + 1) for number in range(instance.dimensions)]:
+        raise InputError(f"--overlap takes an axis from 1 and two boxes, as in 1:2:5, not {quoted(text)}")
+    found = []
+    for word in pair:
+        named = [index for index, box in enumerate(instance.boxes) if box.name == word]
+        named = named or [index for index in range(len(instance.boxes)) if str(index + 1) == word]
+        if len(named) != 1:
+            raise InputError(f"--overlap names {quoted(word)}, which must be the name or number of one box")
+        found += named
+    return int(axis) - 1, found[0], found[1]
+
+
+COMMANDS = [_command(problem) for problem in METHODS]

@@ -1,0 +1,138 @@
+"""relax compare and relax study."""
+
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relax.cli import options
+from relax.cli.options import FILE, warn
+from relax.cli.outputs import percent, print_table
+from relax.instance import PROBLEMS
+from relax.text import counted, printable
+
+_GRID = options.together(
+    click.argument("problem", type=click.Choice(PROBLEMS), metavar="PROBLEM"),
+    options.files,
+    click.option("--method", "--methods", "methods", multiple=True, metavar="M,M", help="Only these methods."),
+    click.option("--scales", multiple=True, metavar="S,S", help="Only these sources of scales."),
+    click.option(
+        "--model", "models", multiple=True, type=FILE, metavar="FILE.py", help="Run this file's model or scales too."
+    ),
+    options.solving,
+    options.plot,
+)
+
+
+def _grid_settings(given: dict[str, Any]) -> dict[str, Any]:
+    settings = {key: given.pop(key) for key in ("methods", "scales", "models", "time_limit", "solver")}
+    for key in ("methods", "scales"):
+        settings[key] = [word.strip() for entry in settings[key] for word in entry.split(",")]
+    return settings
+
+
+@click.command()
+@_GRID
+@options.as_json
+@options.reading
+def compare(problem: str, files: Sequence[Path], plot: Path | None, as_json: bool, **given: Any) -> None:
+    """Methods and scales side by side, for okp, obpp, spp or opp."""
+    from relax.bounding.cells import grid_of
+    from relax.bounding.comparison import frame_of, scored
+    from relax.bounding.run import prepare
+    from relax.errors import InputError
+
+    cells = grid_of(problem, **_grid_settings(given))
+    instances = options.load(files, given, problem)
+    options.check_outputs(files, plot=plot)
+    table, status = [], 0
+    for index, (instance, locate) in enumerate(instances):
+        rows = []
+        try:
+            prepare(instance, problem)
+            for cell in options.with_progress(cells):
+                rows.append({"instance": index, **cell.row(instance)})
+        except InputError as error:
+            warn(f"{locate(error.field)}: {error}")
+            status = 2
+        finally:
+            table += (rows := scored(rows))
+            _print_rows(rows, as_json)
+    if plot and table:
+        _draw(frame_of(table), plot)
+    sys.exit(status or _report_faults(table))
+
+
+@click.command()
+@_GRID
+@click.option("--out", required=True, type=FILE, metavar="FOLDER", help="Where the study is kept, and resumed from.")
+@click.option("--reference", type=FILE, metavar="CSV", help="Known values: columns name and best_packing.")
+@click.option("--jobs", type=int, default=1, show_default=True, help="Local processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@options.reading
+def study(problem: str, files: Sequence[Path], out: Path, plot: Path | None, **given: Any) -> None:
+    """Like compare, but saved row by row, with summaries and a report."""
+    from relax import studies
+
+    settings = _grid_settings(given) | {key: given.pop(key) for key in ("reference", "jobs", "scheduler")}
+    instances = [located.instance for located in options.load(files, given, problem)]
+    if plot and plot.parent == out and not out.exists():
+        out.mkdir(parents=True)
+    options.check_outputs(files, plot=plot)
+    result = studies.study(instances, problem, out, **settings)
+    click.echo(result.summary_text("simple"))
+    click.echo(f"\nSaved in {printable(out)}: results.csv, summary.md, summary.tex and report.html.")
+    if plot:
+        _draw(result.table, plot)
+    sys.exit(_report_faults(result.table.to_dict("records")))
+
+
+def _draw(frame: Any, path: Path) -> None:
+    from relax.plots.figures import comparison_figure
+
+    comparison_figure(frame).savefig(path)
+
+
+def _print_rows(rows: Sequence[Mapping[str, Any]], as_json: bool) -> None:
+    if as_json:
+        for row in rows:
+            click.echo(
+                json.dumps({key: value for key, value in row.items() if key != "bound" or row["problem"] != "opp"})
+            )
+    elif rows:
+        first = rows[0]
+        packed = (
+            ""
+            if first["best_packing"] is None or first["problem"] == "opp"
+            else f", best packing {first['best_packing']}"
+        )
+        click.echo(f"{printable(first['name'])}: {first['problem']}, rotation {first['rotate']}{packed}")
+        cells = [
+            (
+                *(row["method"], row["scales"], row["answer"], row["bound"], percent(row["gap"])),
+                *(row["seconds"] and f"{row['seconds']:.3f}", row["status"], "yes" if row["certified"] else "no"),
+            )
+            for row in rows
+        ]
+        print_table(cells, ("method", "scales", "answer", "bound", "gap", "seconds", "status", "certified"))
+        click.echo()
+
+
+def _report_faults(rows: Sequence[Mapping[Any, Any]]) -> int:
+    """Warn of each failure and contradiction, and return the exit status."""
+    faults = 0
+    for row in rows:
+        where = printable(f"{row['name']} ({row['method']}, {row['scales']})")
+        if row["message"]:
+            warn(f"{'error' if row['status'] == 'error' else 'warning'}: {where}: {row['message']}")
+        if row["contradicts"] and row["scales"] == "own":
+            warn(f"warning: {where}: the bound cuts off a known packing, which is right only if the model forbids it")
+        elif row["contradicts"]:
+            warn(f"error: {where}: the result contradicts the known value")
+        faults += row["status"] == "error" or (row["contradicts"] and row["scales"] != "own")
+    if faults:
+        warn(f"{counted(faults, 'row')} failed or contradicted a known value")
+    return int(faults > 0)

@@ -1,0 +1,56 @@
+"""relax convert and relax generate."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relax.cli import options
+from relax.errors import InputError
+from relax.files import write_whole
+from relax.instance import Instance, generators
+from relax.instance.document import to_document
+
+_OUT = click.option("--out", "-o", type=options.FILE, metavar="FILE", help="Write here, not to standard output.")
+
+
+@click.command()
+@options.files
+@_OUT
+@options.reading
+def convert(files: Sequence[Path], out: Path | None, **reading: Any) -> None:
+    """Write instances as JSON, one a line, to show what was understood."""
+    options.check_outputs(files, others=[out])
+    _write([located.instance for located in options.load(files, reading)], out)
+
+
+@click.command()
+@click.argument("kind")
+@click.option("--boxes", type=int, default=20, show_default=True, help="Box types in each instance.")
+@click.option(
+    "--count", type=click.IntRange(1, 100_000), default=1, metavar="N", help="Instances, from consecutive seeds."
+)
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--dimensions", type=int, default=2, show_default=True, help="For knapsack and exact-fit.")
+@click.option("--side", type=int, default=100, show_default=True, help="The container's, for knapsack and exact-fit.")
+@click.option("--containers", type=int, default=1, show_default=True, help="How many an exact fit fills: its optimum.")
+@_OUT
+def generate(kind: str, count: int, seed: int, out: Path | None, **shape: int) -> None:
+    """Make seeded random instances.
+
+    KIND is a standard bin packing class (2d-1 to 2d-10, 3d-1 to 3d-8), knapsack, or exact-fit.
+    """
+    options.check_outputs((), others=[out])
+    if count * shape["boxes"] > 5_000_000:
+        raise InputError("at most 5,000,000 boxes can be generated at once")
+    _write([generators.generate(kind, seed=seed + offset, **shape) for offset in range(count)], out)
+
+
+def _write(instances: Sequence[Instance], out: Path | None) -> None:
+    text = "".join(json.dumps(to_document(instance)) + "\n" for instance in instances)
+    if out:
+        write_whole(out, text)
+    else:
+        click.echo(text, nl=False)

@@ -1,0 +1,121 @@
+"""Options that several commands share."""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from relax.errors import InputError
+from relax.instance.model import ROTATIONS
+from relax.instance.numbers import exact
+from relax.text import printable, quoted
+
+if TYPE_CHECKING:
+    from relax.readers.building import Located
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Item = TypeVar("Item")
+FILE = click.Path(path_type=Path)
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+solving = together(
+    click.option("--time-limit", type=float, default=10, show_default=True, metavar="SECONDS", help="For each bound."),
+    click.option("--solver", default="cbc", show_default=True, metavar="cbc|highs", help="Solves the PuLP models."),
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
+plot = click.option("--plot", type=FILE, metavar="FILE", help="Draw the results (.png, .svg or .pdf).")
+reading = together(
+    click.option("--container", metavar="100x80", help="The container, for a spreadsheet or in place of the file's."),
+    click.option(
+        "--rotate", type=click.Choice(ROTATIONS), help="How all boxes may turn, in place of the file's rules."
+    ),
+    click.option("--kerf", metavar="SIZE", help="The gap between boxes."),
+    click.option("--max-weight", metavar="WEIGHT", help="The weight limit of a container."),
+    click.option(
+        "--open-axis", type=click.IntRange(1), metavar="N", help="The strip's open axis, from 1. [default: last]"
+    ),
+    click.option("--select", metavar="1-3,NAME", help="Only these instances, by number, name or pattern."),
+    click.option("--format", metavar="NAME", help="The file's layout, where its content cannot tell."),
+    click.option("--columns", metavar="A,B,copies=C", help="A spreadsheet's size columns in order, and other roles."),
+    click.option("--decimal", metavar="point|comma", help="A spreadsheet's decimal mark."),
+    click.option("--encoding", metavar="NAME", help="A text file's encoding."),
+)
+files = click.argument("files", nargs=-1, required=True, type=FILE)
+
+
+def load(paths: Sequence[Path], options: dict[str, Any], problem: str | None = None) -> list["Located"]:
+    """Read the files, and the files in the folders, under the `reading` options."""
+    from relax.readers import read_located
+
+    given = dict(options)
+    given["columns"] = [entry.strip() for entry in (options["columns"] or "").split(",") if entry.strip()]
+    if options["open_axis"] is not None:
+        if problem not in (None, "spp"):
+            raise InputError("--open-axis applies to strip packing (spp) only")
+        given["open_axis"] -= 1
+    for key in ("kerf", "max_weight"):
+        if options[key] is not None:
+            given[key] = exact(options[key], f"--{key.replace('_', '-')}", zero=key == "kerf")
+    if options["container"] is not None:
+        *closed, last = re.split(r"[xX×*]", options["container"])
+        is_open = problem in (None, "spp") and closed and last.strip() in ("", "open")
+        sides = [
+            exact(side, "a side of --container (as in 100x80)") for side in (closed if is_open else [*closed, last])
+        ]
+        given["container"] = [*sides, None] if is_open else sides
+    return [located for path in paths for file in _files_in(path) for located in read_located(file, **given)]
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    found = [entry for entry in sorted(path.iterdir()) if entry.is_file() and not _is_aside(entry)]
+    if not found:
+        raise InputError(f"{printable(path)}: this folder holds no files")
+    return found
+
+
+def _is_aside(path: Path) -> bool:
+    paired = (
+        path.name.endswith("bins.csv") and path.with_name(path.name.removesuffix("bins.csv") + "items.csv").exists()
+    )
+    return paired or path.name.startswith((".", "~$")) or path.suffix == ".md"
+
+
+def check_outputs(inputs: Sequence[Path], *, plot: Path | None = None, others: Sequence[Path | None] = ()) -> None:
+    """Refuse before the work is done, not after."""
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"a plot's file name must end in .png, .svg or .pdf, not {quoted(plot.name)}")
+    taken = {file.resolve() for path in inputs for file in _files_in(path)}
+    for path in filter(None, [plot, *others]):
+        if path.resolve() in taken:
+            raise InputError(f"{printable(path)}: is already an input or output of this command; choose another name")
+        if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+            raise InputError(f"{printable(path)}: cannot be written; it must be a file in a writable folder")
+        taken.add(path.resolve())
+
+
+def warn(message: str) -> None:
+    click.echo(f"relax: {message}", err=True)
+
+
+def with_progress(items: Sequence[Item]) -> Iterable[Item]:
+    """A progress bar for several items, if someone is watching."""
+    if len(items) < 2 or not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    return tqdm(items, leave=False, delay=1)

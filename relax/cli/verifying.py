@@ -1,0 +1,77 @@
+"""relax verify."""
+
+import json
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relax.cli import options
+from relax.cli.options import FILE, warn
+from relax.errors import CertificateError, InputError
+from relax.instance.document import decode_json
+from relax.text import printable
+
+_MOST_BYTES = 64 * 2**20
+_SPACE = re.compile(r"\s*")
+
+
+@click.command()
+@click.argument("certificate", type=FILE)
+@click.option(
+    "--instance", type=FILE, metavar="FILE", help="Also confirm that the proof is about an instance in this file."
+)
+@click.option(
+    "--time-limit", type=float, default=300, show_default=True, metavar="SECONDS", help="For each certificate."
+)
+@options.reading
+def verify(certificate: Path, instance: Path | None, time_limit: float, **reading: Any) -> None:
+    """Check certificates, with integers only and no solver."""
+    from relax import checker
+
+    if instance is None and any(value is not None for value in reading.values()):
+        raise InputError("options for reading apply to --instance, which was not given")
+    expected = [located.instance for located in options.load([instance], reading)] if instance else None
+    count = failures = 0
+    try:
+        for count, document in enumerate(_documents(certificate), start=1):
+            try:
+                click.echo(checker.verify(document, expected, time_limit=time_limit))
+            except CertificateError as error:
+                warn(f"{printable(certificate)}: certificate {count} is refused: {error}")
+                failures += 1
+        if not count:
+            raise CertificateError("it holds no certificate")
+    except CertificateError as error:
+        warn(f"{printable(certificate)}: refused: {error}")
+        failures += 1
+    sys.exit(int(failures > 0))
+
+
+def _documents(path: Path) -> Iterator[Any]:
+    """One certificate a line, so that a file may hold any number; or one laid out over many lines."""
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise InputError(f"{printable(path)}: cannot be read ({error.strerror})") from None
+    with stream:
+        number = 0
+        while data := stream.readline(_MOST_BYTES + 1):
+            if not number and not (data.rstrip().endswith(b"}") and data.lstrip().startswith(b"{")):
+                data += stream.read(_MOST_BYTES + 1 - len(data))
+            if len(data) > _MOST_BYTES:
+                raise CertificateError(f"a certificate may have at most {_MOST_BYTES // 2**20} MB")
+            try:
+                text, position = data.decode(json.detect_encoding(data)), 0
+                while (space := _SPACE.match(text, position)) and space.end() < len(text):
+                    document, position = decode_json(text, space.end())
+                    yield document
+            except ValueError as error:
+                line = number + getattr(error, "lineno", 1)
+                raise CertificateError(
+                    f"line {line} is cut short or is not JSON ({getattr(error, 'msg', error)})"
+                ) from None
+            number += 1

@@ -1,0 +1,64 @@
+"""`--exact`: CP-SAT decides what survives. Its "no" has no proof, so it only ever becomes a claim."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from relax.arrays import Array
+from relax.clock import OutOfTime
+from relax.packing.cp_sat import TooLargeForCpSat, decide
+from relax.relaxations.knapsack_lp import KnapsackLp, tighten
+from relax.relaxations.progress import Progress
+from relax.relaxations.proof import Refutation
+from relax.relaxations.search.descent import Descent
+from relax.relaxations.search.judge import Judge, Verdict
+from relax.relaxations.search.pool import TooLarge
+from relax.relaxations.strip import trial_grid
+from relax.scales.source import Source
+
+
+class _DecidingJudge(Judge):
+    def _tests(self, selection: Array, level: int) -> Iterator[Verdict]:
+        yield from super()._tests(selection, level)
+        if level == 2:
+            layouts = decide(self.source.grid, selection, self._deadline)
+            # The reason is never written out: nothing that rests on this refutation is called certified.
+            yield layouts[0] if layouts else Refutation(selection, self.source.fixed[0])
+
+
+def close_gap(progress: Progress, source: Source) -> None:
+    try:
+        if progress.problem == "okp":
+            _close_value(progress, source)
+        else:
+            _close_from_below(progress)
+    except (TooLarge, TooLargeForCpSat):
+        progress.warn("the instance is too large for the exact test")
+    else:
+        progress.complete = True
+
+
+def _close_value(progress: Progress, source: Source) -> None:
+    unproved = replace(progress, history=[], checking_allowance=float("inf"))
+    unproved.bound, unproved.proof_grid = progress.bound, progress.proof_grid
+    try:
+        lp = KnapsackLp(source.grid, source.fixed)
+        tighten(unproved, source, lp, quick=True, rounds=15)
+        descent = Descent(unproved, _DecidingJudge(source, progress.deadline, subsets=True), lp)
+        if not (descent.run(1) and descent.run(2)):
+            raise OutOfTime
+    finally:
+        progress.reached, progress.packing = unproved.reached, unproved.packing
+        progress.claim(unproved.bound)
+
+
+def _close_from_below(progress: Progress) -> None:
+    """Try the bound itself, and raise it until the boxes fit."""
+    trial = max(progress.bound, 1)
+    while trial != progress.reached and not (progress.problem == "opp" and trial > 1):
+        grid = trial_grid(progress, trial) if progress.problem == "spp" else progress.grid
+        containers = trial if progress.problem == "obpp" else 1
+        if layouts := decide(grid, grid.copies, progress.deadline, containers, progress.overlaps):
+            progress.offer([(layout, 1) for layout in layouts], grid)
+            return
+        trial += 1
+        progress.claim(trial)

@@ -1,0 +1,83 @@
+"""How strong and how fast the relaxations are."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+
+from relax.bounding.result import Result
+from relax.plots.canvas import axes_or_new, literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def plot_gaps(frame: "pd.DataFrame", ax: Axes | None = None) -> Axes:
+    """The mean gap of each method and source of scales, from `compare` or a study. For OPP, the share left open."""
+    axes: Axes = axes_or_new(ax)
+    deciding = bool((frame["problem"] == "opp").all())
+    shown = frame.assign(gap=100.0 * ~frame["closed"]) if deciding else frame
+    grid = shown.groupby(["method", "scales"])["gap"].mean().unstack()
+    grid = grid.reindex(index=frame["method"].unique(), columns=frame["scales"].unique())
+    gaps = grid.to_numpy(dtype=float)
+    largest = max(1e-9, float(np.nan_to_num(gaps).max()))
+    axes.imshow(gaps, cmap="Blues", vmin=0, vmax=largest, aspect="auto")
+    for (row, column), gap in np.ndenumerate(gaps):
+        if not np.isnan(gap):
+            axes.text(
+                column, row, f"{gap:.2f}", ha="center", va="center", color="white" if gap > 0.6 * largest else "black"
+            )
+    slant = 30 if max(map(len, grid.columns)) > 10 else 0
+    axes.set_xticks(range(gaps.shape[1]), map(literal, grid.columns), rotation=slant, ha="right" if slant else "center")
+    axes.set_yticks(range(gaps.shape[0]), map(literal, grid.index))
+    axes.set(
+        xlabel="scales", ylabel="method", title="Undecided (%)" if deciding else "Mean gap to the best packing (%)"
+    )
+    return axes
+
+
+def plot_history(results: Result | Sequence[Result], ax: Axes | None = None) -> Axes:
+    """The certified bound against time, for results on one instance."""
+    axes: Axes = axes_or_new(ax)
+    listed = [results] if isinstance(results, Result) else list(results)
+    for result in listed:
+        if result.history:
+            seconds, bounds = zip(*result.history, (result.seconds, result.history[-1][1]), strict=True)
+            label = literal(f"{result.method}, {result.scales}")
+            axes.step(seconds, list(map(float, bounds)), where="post", marker=".", label=label)
+    packed = [float(result.packing_value) for result in listed if result.packing_value is not None]
+    if packed:
+        axes.axhline(
+            (max if listed[0].problem == "okp" else min)(packed), color="grey", linestyle="--", label="best packing"
+        )
+    axes.set(xlabel="seconds", ylabel="bound", xscale="log", title="Bound against time")
+    axes.legend(fontsize="small")
+    return axes
+
+
+def plot_profiles(frame: "pd.DataFrame", ax: Axes | None = None, *, of: str = "seconds") -> Axes:
+    """Performance profiles: the share of instances on which each cell is within a factor of the best cell.
+
+    `of` is "seconds", where a run that failed or hit its limit never counts, or "bound".
+    """
+    axes: Axes = axes_or_new(ax)
+    if of == "seconds":
+        costs = frame["seconds"].clip(lower=1e-4).where(frame["status"] == "complete")
+    else:
+        bounds = frame["bound"].astype(float).clip(lower=1e-300)
+        costs = bounds.where(frame["problem"] == "okp", 1 / bounds)
+    ratios = costs / costs.groupby(frame["instance"]).transform("min")
+    right = 1 + 1.1 * max(1e-3, float(ratios.fillna(1).max()) - 1)
+    methods, sources = list(frame["method"].unique()), list(frame["scales"].unique())
+    for (method, scales), each in ratios.groupby([frame["method"], frame["scales"]], sort=False):
+        reached = np.sort(each.dropna().to_numpy())
+        shares = np.minimum(np.arange(len(reached) + 2), len(reached)) / len(each)
+        dashes = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)))[(len(sources) - 1 - sources.index(scales)) % 5]
+        style = {"color": mpl.colormaps["tab10"](methods.index(method) % 10), "linestyle": dashes}
+        axes.step([1, *reached, right], shares, where="post", label=literal(f"{method}, {scales}"), **style)
+    axes.set(xscale="log" if right > 5 else "linear", ylim=(0, 1.03), ylabel="share of instances")
+    axes.set(xlabel=f"factor from the {'fastest' if of == 'seconds' else 'strongest'}", title=f"Profile of {of}")
+    axes.legend(fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + (len(axes.lines) > 18))
+    return axes

@@ -1,0 +1,53 @@
+"""Known values to hold a study's bounds against."""
+
+import os
+from pathlib import Path
+
+from relax.bounding.comparison import Known
+from relax.errors import InputError
+from relax.instance.numbers import exact
+from relax.readers.building import Cell
+from relax.readers.file import File, Hints
+from relax.readers.sheets.delimited import records_under
+from relax.readers.sheets.numerals import decimal_mark, plain_number, without_unit
+from relax.text import quoted
+
+_VALUE_TITLES = ("best_packing", "best", "optimum", "value", "fits")
+
+
+def read_reference(path: str | os.PathLike[str], problem: str) -> dict[str, Known]:
+    """A CSV with `name`, and the value of a packing that exists; for OPP, yes or no. Empty values are skipped."""
+    file = File(Path(path), Hints())
+
+    def titles(cells: list[str]) -> list[str]:
+        return ["_".join(cell.casefold().split()) for cell in cells]
+
+    for delimiter in ",;\t|":
+        records = records_under(file, delimiter, strict=False)
+        header = next((titles(cells) for _, cells in records if "name" in titles(cells) and len(cells) > 1), [])
+        if title := next((title for title in _VALUE_TITLES if title in header), None):
+            break
+    else:
+        raise file.error(f"a reference needs the column 'name', and one of {', '.join(_VALUE_TITLES)}")
+    cells: dict[str, Cell] = {}
+    for line, row in records:
+        if any(cell.strip() for cell in row[len(header) :]):
+            raise file.error("this row has more cells than the header", f"line {line}")
+        name, value = ((row + [""] * len(header))[header.index(key)].strip() for key in ("name", title))
+        if value and name in cells:
+            raise file.error(f"{quoted(name)} is listed twice", f"line {line}")
+        if value:
+            cells[name] = without_unit(Cell(value, line, header.index(title) + 1))[0]
+    mark = decimal_mark(cells.values(), None, delimiter == ",", file.where)
+    return {name: _known(file, plain_number(cell, mark, file.where), problem) for name, cell in cells.items()}
+
+
+def _known(file: File, cell: Cell, problem: str) -> Known:
+    if problem == "opp":
+        if cell.value.casefold() not in ("yes", "no"):
+            raise file.error(f"for opp a known value is yes or no, not {quoted(cell.value)}", cell.place)
+        return str(cell.value.casefold())
+    try:
+        return exact(cell.value, "a known value", zero=True)
+    except InputError as error:
+        raise file.error(str(error), cell.place) from None

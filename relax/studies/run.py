@@ -1,0 +1,74 @@
+"""Running a study."""
+
+import logging
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+
+from tqdm import tqdm
+
+from relax.bounding.cells import grid_of
+from relax.bounding.comparison import instance_list
+from relax.errors import InputError
+from relax.instance import Instance
+from relax.studies.folder import Folder, key_of
+from relax.studies.reference import read_reference
+from relax.studies.report import write_report, write_table
+from relax.studies.summary import Study
+from relax.studies.workers import Task, in_this_process, on_cluster, on_local_cores
+from relax.text import counted, quoted
+
+
+def study(
+    instances: Instance | Iterable[Instance],
+    problem: str,
+    out: str | os.PathLike[str],
+    *,
+    methods: Sequence[str] | None = None,
+    scales: Sequence[str] | None = None,
+    models: Sequence[str | os.PathLike[str]] = (),
+    time_limit: float = 10,
+    solver: str = "cbc",
+    reference: str | os.PathLike[str] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Study:
+    """`compare`, with each row saved in the folder `out` as it finishes. The same call resumes, and retries failures.
+
+    `reference` is a CSV of known values. `jobs` is the number of local processes; `scheduler` is the address
+    of a Dask scheduler to use instead.
+    """
+    listed, cells = instance_list(instances), grid_of(problem, methods, scales, models, time_limit, solver)
+    if not isinstance(jobs, int) or jobs < 1 or (jobs > 1 and scheduler):
+        raise InputError("jobs must be a whole number from 1, and cannot be combined with a scheduler")
+    known = None if reference is None else read_reference(reference, problem)
+    if known is not None and (missing := [each.name for each in listed if each.name not in known]):
+        unknown = f"{counted(len(missing), 'instance')}, such as {quoted(missing[0])}"
+        logging.getLogger("relax").warning("the reference has no value for %s", unknown)
+    folder = Folder(out)
+    with folder.claimed(listed, cells):
+        if known is not None:
+            folder.keep_reference(known)
+        done = {key_of(row) for row in folder.rows() if row["status"] != "error"}
+        tasks = [
+            Task(k, each, cell) for k, each in enumerate(listed) for cell in cells if (k, *cell.labels) not in done
+        ]
+        rows = (
+            on_cluster(tasks, scheduler)
+            if scheduler
+            else on_local_cores(tasks, jobs)
+            if jobs > 1
+            else in_this_process(tasks)
+        )
+        try:
+            with closing(rows):
+                for row in tqdm(
+                    rows, total=len(done) + len(tasks), initial=len(done), unit="row", disable=not progress
+                ):
+                    folder.append(row)
+        finally:
+            result = Study(out)
+            write_table(result)
+        write_report(result)
+    return result

@@ -1,0 +1,101 @@
+"""Where a study's rows are computed: here, on local cores, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from typing import Any, NamedTuple
+
+from relax.bounding.cells import Cell
+from relax.errors import InputError
+from relax.instance import Instance
+from relax.text import quoted
+
+Rows = Generator[dict[str, Any], None, None]
+
+
+class Task(NamedTuple):
+    number: int
+    instance: Instance
+    cell: Cell
+
+    def run(self) -> dict[str, Any]:
+        return {"instance": self.number, **self.cell.row(self.instance)}
+
+    def failed(self, error: BaseException) -> dict[str, Any]:
+        return {"instance": self.number, **self.cell.failed(self.instance, error)}
+
+
+def in_this_process(tasks: Sequence[Task]) -> Rows:
+    yield from map(Task.run, tasks)
+
+
+def on_local_cores(tasks: Sequence[Task], jobs: int) -> Rows:
+    """If a worker dies, the tasks that were under way run again one at a time, so only the culprit fails."""
+    waiting, suspects = deque(tasks), deque[Task]()
+    while waiting or suspects:
+        alone = bool(suspects)
+        lost = yield from _until_broken(suspects if alone else waiting, 1 if alone else jobs)
+        if alone:
+            yield from (task.failed(RuntimeError("its worker process died")) for task in lost)
+        else:
+            suspects += lost
+
+
+def _until_broken(queue: deque[Task], jobs: int) -> Generator[dict[str, Any], None, list[Task]]:
+    from loky import ProcessPoolExecutor
+
+    single_threaded = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    pool = ProcessPoolExecutor(jobs, initializer=_follow_parent, initargs=(os.getpid(),), env=single_threaded)
+    running: dict[Future[dict[str, Any]], Task] = {}
+    try:
+        while queue or running:
+            while queue and len(running) < 2 * jobs - 1:
+                running[pool.submit(Task.run, queue[0])] = queue[0]
+                queue.popleft()
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield future.result()
+                del running[future]
+    except BrokenExecutor:
+        pass
+    finally:
+        pool.shutdown(kill_workers=True)
+    return list(running.values())
+
+
+def _follow_parent(parent: int) -> None:
+    """End this worker when the study is killed. The interrupt comes first, so that a solver's files are cleared."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def on_cluster(tasks: Sequence[Task], scheduler: str) -> Rows:
+    """Dask runs a lost worker's tasks again elsewhere."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError("--scheduler needs Dask; install the extra: pip install '.[cluster]'") from None
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"no Dask scheduler answers at {quoted(scheduler)}") from None
+    with client:
+        running = {client.submit(task.run, pure=False): task for task in tasks}
+        for future in as_completed(running, loop=client.loop):
+            if future.cancelled():
+                raise OSError("the connection to the Dask scheduler was lost; run the study again to resume")
+            try:
+                row = future.result()
+            except Exception as error:
+                row = running[future].failed(error)
+            yield row

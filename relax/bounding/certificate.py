@@ -34,7 +34,7 @@ def _proof(progress: Progress) -> dict[str, Any]:
         return {"misfit": proof.box}
     merged = {"merge": any(len(members) > 1 for members in progress.proof_grid.members)}
     if isinstance(proof, Refutation):
-        return {**merged, "refutation": _refutation(proof)}
+        return {**merged, "refutation": refutation_document(proof)}
     assert proof is not None
     return {**merged, "limit": _limit(proof)}
 
@@ -51,12 +51,12 @@ def _limit(limit: Limit) -> dict[str, Any]:
         "guides": [[[times, number[row]] for times, row in guide.terms] for guide in limit.guides],
     }
     if enumeration:
-        refutations = [_refutation(refutation) for refutation in enumeration.refutations]
+        refutations = [refutation_document(refutation) for refutation in enumeration.refutations]
         document["search"] = {"order": list(enumeration.order), "steps": enumeration.steps, "refutations": refutations}
     return document
 
 
-def _refutation(refutation: Refutation) -> dict[str, Any]:
+def refutation_document(refutation: Refutation) -> dict[str, Any]:
     boxes = {"boxes": [[kind, count] for kind, count in enumerate(refutation.selection.tolist()) if count]}
     reason = refutation.reason
     if isinstance(reason, Row):

@@ -9,7 +9,7 @@ from relax.bounding.result import Interrupted, Result
 from relax.clock import Deadline, OutOfTime
 from relax.errors import InputError
 from relax.functions import DualFeasibleFunction
-from relax.instance import PROBLEMS, Instance, Overlap
+from relax.instance import PROBLEMS, Instance
 from relax.instance.grid import Grid
 from relax.instance.numbers import show
 from relax.methods import METHODS
@@ -65,7 +65,9 @@ def bound(
     _start(progress, source)
 
     def result() -> Result:
-        return Result.of(progress, method, scales, trusts_solver=chosen.trusts_solver, with_packing=wants_packing)
+        return Result.of(
+            progress, method, scales, trusts_solver=chosen.trusts_solver or exact, with_packing=wants_packing
+        )
 
     try:
         for step in steps:

@@ -28,10 +28,11 @@ _GROUPS = (
         "or-datasets-max": Format(or_datasets.recognises_maximum, partial(or_datasets.parse, copies="DemandMax")),
         "egeblad": Format(egeblad.recognises, egeblad.parse),
     },
-    {"csv": Format(delimited.recognises, delimited.parse)},
     {
         "2bp": Format(bin_classes.recognises, bin_classes.parse),
         "thpack": Format(container_loading.recognises, container_loading.parse),
+    },
+    {
         "ngcut": _listing(listings.NGCUT),
         "cgcut": _listing(listings.CGCUT),
         "okp": _listing(listings.OKP),
@@ -41,6 +42,7 @@ _GROUPS = (
         "2dpacklib": _listing(listings.PACKLIB),
         "2dpacklib-max": _listing(listings.PACKLIB_MAX),
     },
+    {"csv": Format(delimited.recognises, delimited.parse)},
 )
 FORMATS = {name: layout for group in _GROUPS for name, layout in group.items()}
 

@@ -13,7 +13,7 @@ from relax.arrays import Array, exact_dot
 from relax.highs import INFINITY, WarmLp
 from relax.relaxations.knapsack_lp import KnapsackLp
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Guide, Limit, Refutation
+from relax.relaxations.proof import Guide, Refutation
 from relax.relaxations.search.judge import Judge
 from relax.relaxations.search.pool import Pool
 from relax.relaxations.search.scan import OverBudget, Scan

@@ -1,0 +1,173 @@
+"""The PuLP models under both solvers, and CBC stand-ins that misbehave."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+
+import highspy
+import psutil
+import pytest
+
+import relax
+from relax.clock import Deadline
+from relax.relaxations.models.solver import solve
+
+ANSWER = 'open("out.txt", "w").write({!r})'
+HANG = """
+import os, subprocess, sys, time
+child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
+with open(os.environ["PIDS"] + ".draft", "w") as pids: pids.write(f"{os.getpid()} {child.pid}")
+os.rename(os.environ["PIDS"] + ".draft", os.environ["PIDS"])
+time.sleep(600)
+"""
+MISBEHAVIOURS = {
+    "crashes": ("import os; os.abort()", "crashed"),
+    "writes nothing": ("print('Result - Optimal solution found')", "could not be read"),
+    "writes nonsense": (ANSWER.format("\x00\x01 bananas\n1 2"), "could not be read"),
+    "writes nan": (ANSWER.format("Optimal - objective value -5\n0 X0000000 nan 0\n"), "not finite"),
+    "miscounts": (ANSWER.format("Optimal - objective value -5\n0 X0000000 1 0\n"), "does not have the value"),
+    "says infeasible": (ANSWER.format("Infeasible - objective value 0\n"), "infeasible"),
+    "stops too low": (ANSWER.format("Optimal - objective value 0\n0 X0000000 0 0\n"), "contradicts"),
+    "hangs": (HANG, "was killed"),
+}
+
+
+@pytest.fixture
+def page(data):
+    return relax.read(data / "front_page.json")[0]
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    """The temporary folder, with a space in its name. It must be left empty."""
+    folder = tmp_path / "my temp"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setenv("TMPDIR", str(folder))
+    yield folder
+    assert not list(folder.iterdir())
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch, scratch):
+    """Installs a script as CBC. No process that it starts may outlive the test."""
+    pids = tmp_path / "pids"
+
+    def install(code):
+        path = tmp_path / "cbc"
+        path.write_text(f"#!{sys.executable}\n{code}\n")
+        path.chmod(0o755)
+        monkeypatch.setenv("RELAX_CBC", str(path))
+        monkeypatch.setenv("PIDS", str(pids))
+        return pids
+
+    yield install
+    for pid in map(int, pids.read_text().split() if pids.exists() else []):
+        assert eventually(lambda pid=pid: is_gone(pid))
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def eventually(condition):
+    return any(condition() or time.sleep(0.05) for _ in range(2400))
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_both_solvers_agree_with_the_search(page, solver, scratch):
+    results = [
+        relax.bound(page, "okp", method=method, scales="dff", solver=solver) for method in ("lp", "milp", "search")
+    ]
+    assert results[0].bound > results[1].bound == results[2].bound
+    assert all(result.certified and not result.warnings and result.status == "complete" for result in results)
+    relaxed = relax.solve_model(relax.okp_model(page, "dff", integer=False), page, solver=solver)
+    assert int(relaxed.bound) == results[0].bound
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("method", ["lp", "milp"])
+def test_vector_packing_beats_l_obpp(data, method, solver):
+    (glass,) = relax.read(data / "glass_order.json")
+    result = relax.bound(glass, "obpp", method=method, scales="dff", solver=solver)
+    assert (relax.bound(glass, "obpp", method="closed-form", scales="dff").bound, result.bound) == (6, 7)
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("name", MISBEHAVIOURS)
+def test_a_bad_cbc_gives_a_valid_bound_and_a_warning(page, stand_in, name):
+    code, warning = MISBEHAVIOURS[name]
+    expected = relax.bound(page, "okp", method="search", scales="paper").bound
+    stand_in(code)
+    result = relax.bound(page, "okp", method="milp", scales="paper", time_limit=5)
+    assert (result.bound, result.certified) == (expected, True)
+    assert warning in result.warnings[0]
+
+
+@pytest.mark.parametrize(("problem", "method"), [("okp", "lp"), ("okp", "milp"), ("obpp", "lp"), ("obpp", "milp")])
+def test_a_missing_cbc(data, monkeypatch, scratch, problem, method):
+    monkeypatch.setenv("RELAX_CBC", str(scratch / "absent"))
+    result = relax.bound(relax.read(data / "glass_order.json")[0], problem, method=method, scales="volume")
+    assert result.certified
+    assert "cbc could not be run" in result.warnings[0]
+
+
+def test_at_a_time_limit_the_dual_bound_counts_and_is_rounded_outward(page, stand_in):
+    log = "print('Objective value: -900\\nLower bound:     -1.23457e+06')\n"
+    stand_in(log + ANSWER.format("Stopped on time - objective value -900\n0 X0000000 1 0\n"))
+    solution = solve(relax.okp_model(page, "volume").problem, "cbc", Deadline(30))
+    assert solution.status == "time_limit"
+    assert 1234575 <= solution.bound < 1234600
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_a_real_time_limit(solver):
+    instance = relax.generate("exact-fit", 60, side=100_003, containers=3)
+    result = relax.bound(instance, "okp", method="milp", scales="volume", solver=solver, time_limit=1)
+    assert result.bound == 100_003**2
+
+
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_gives_the_bound_so_far(data, stand_in, sent):
+    pids = stand_in(HANG)
+    command = [
+        sys.executable,
+        "-m",
+        "relax",
+        "okp",
+        data / "front_page.json",
+        "--method",
+        "milp",
+        "--json",
+        "--time-limit",
+        "500",
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        assert eventually(pids.exists)
+        os.kill(process.pid, sent)
+        out, err = process.communicate(timeout=120)
+    assert process.returncode == 1
+    assert "interrupted" in err and "Traceback" not in err
+    assert json.loads(out)["bound"] >= 1223
+    assert json.loads(out)["status"] == "time_limit"
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize(("problem", "method"), [("okp", "milp"), ("obpp", "milp"), ("obpp", "lp")])
+def test_written_models_give_the_same_bound_elsewhere(tmp_path, problem, method, suffix):
+    boxes = [relax.Box([6, 6], 3, 10, name="x <= 1\nEnd"), relax.Box([4, 10], 2, 7)]
+    result = relax.bound(relax.Instance([10, 10], boxes, "Max: \\ y"), problem, method=method, scales="paper")
+    path = tmp_path / f"model.{suffix}"
+    result.write_model(path)
+    highs = highspy.Highs()
+    highs.readModel(str(path))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(result.bound)
+    assert "x <= 1" not in path.read_text()

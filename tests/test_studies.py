@@ -1,0 +1,197 @@
+import csv
+import json
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+
+import psutil
+import pytest
+from test_solvers import eventually, is_gone
+
+import relax
+from relax import InputError
+
+INSTANCES = [relax.generate(kind, 8, seed=seed) for kind in ("2d-1", "2d-9") for seed in range(3)]
+GRID = {"methods": ["closed-form"], "scales": ["volume", "dff"], "progress": False}
+# Holds a row back until the file "go" exists, after noting which process waits.
+GATED = """
+import os, pathlib, time
+import relax
+
+def model(instance):
+    gate = pathlib.Path({gate!r})
+    if instance.name == "2d-9_8_0":
+        (gate.parent / f"waiting-{{os.getpid()}}").touch()
+        for _ in range(2400):
+            if gate.exists():
+                break
+            time.sleep(0.05)
+    return relax.obpp_model(instance, "volume")
+"""
+
+
+def timeless(study):
+    return study.table.drop(columns="seconds").fillna("").to_dict("records")
+
+
+def waiting(folder):
+    return [int(path.name.split("-")[1]) for path in folder.glob("waiting-*")]
+
+
+def test_table_summary_and_dominance(tmp_path):
+    study = relax.study(INSTANCES, "obpp", tmp_path / "study", **GRID)
+    assert (
+        study.table["bound"].tolist()
+        == relax.compare(INSTANCES, "obpp", methods=["closed-form"], scales=GRID["scales"])["bound"].tolist()
+    )
+    assert list(study.summary()["group"].unique()) == ["2d-1_8", "2d-9_8", "all"]
+    overall = study.summary().query("group == 'all'").set_index("scales")
+    assert overall.loc["dff", "mean_gap"] < overall.loc["volume", "mean_gap"]
+    assert study.dominance().query("group == 'all' and dominates")["cell"].tolist() == ["closed-form, dff"]
+    assert "2d-1\\_8" in (study.folder / "summary.tex").read_text()
+    assert "| closed-form" in (study.folder / "summary.md").read_text()
+    assert study.versions["pulp"] and study.options["time_limit"] == 10
+
+
+@pytest.mark.parametrize(
+    "change", [{"time_limit": 3}, {"scales": ["volume"]}, {"solver": "highs"}, {"instances": INSTANCES[1:]}]
+)
+def test_other_options_are_refused(tmp_path, change):
+    arguments = {"instances": INSTANCES, "problem": "obpp", "out": tmp_path / "study", **GRID}
+    before = timeless(relax.study(**arguments))
+    with pytest.raises(InputError, match="differs in its"):
+        relax.study(**arguments | change)
+    assert timeless(relax.Study(tmp_path / "study")) == before
+
+
+def test_a_folder_with_other_files_is_left_alone(tmp_path, write):
+    write("results.csv", "mine")
+    with pytest.raises(InputError, match="not a study"):
+        relax.study(INSTANCES, "obpp", tmp_path, **GRID)
+    assert [path.name for path in tmp_path.iterdir()] == ["results.csv"]
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_killed_study_resumes(cli, tmp_path, write, jobs):
+    from relax.instance.document import to_document
+
+    write("set.jsonl", "\n".join(json.dumps(to_document(each)) for each in INSTANCES))
+    model = write("gated.py", GATED.format(gate=str(tmp_path / "go")))
+    arguments = [
+        "study",
+        "obpp",
+        "set.jsonl",
+        "--method",
+        "closed-form",
+        "--scales",
+        "volume,dff",
+        "--model",
+        model,
+        "--jobs",
+        jobs,
+    ]
+    command = [sys.executable, "-m", "relax", *map(str, arguments), "--out", "broken"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
+        assert eventually(lambda: waiting(tmp_path) and (tmp_path / "broken" / "rows.jsonl").exists())
+        assert "under way" in cli(*arguments, "--out", "broken", status=2).stderr
+        process.kill()
+    assert eventually(lambda: all(map(is_gone, waiting(tmp_path))))
+    journal = tmp_path / "broken" / "rows.jsonl"
+    saved = journal.read_text()
+    assert 0 < len(saved.splitlines()) < 18
+    journal.write_text(saved + '{"instance": 5, "na')
+    write("go", "")
+    cli(*arguments, "--out", "broken")
+    cli(*arguments, "--out", "unbroken")
+    assert journal.read_text().startswith(saved) and len(journal.read_text().splitlines()) == 18
+    assert timeless(relax.Study(tmp_path / "broken")) == timeless(relax.Study(tmp_path / "unbroken"))
+
+
+def test_failures_do_not_stop_the_rest(tmp_path, write):
+    fatal = write(
+        "fatal.py",
+        "import os, relax\ndef model(i):\n    return os._exit(1) if i.name == '2d-1_8_1' else relax.obpp_model(i, 'volume')",
+    )
+    instances = [*INSTANCES[:3], relax.Instance([1, 1], [[2, 2]], "misfit")]
+    table = relax.study(instances, "obpp", tmp_path / "study", **GRID, models=[fatal], jobs=2).table
+    failed = table[table["status"] == "error"]
+    assert failed["name"].tolist() == ["2d-1_8_1", "misfit", "misfit", "misfit"]
+    assert "worker process died" in failed["message"].iloc[0] and "does not fit" in failed["message"].iloc[1]
+    assert len(table) == 12
+
+
+def test_a_contradicted_reference_is_flagged(cli, data, write, tmp_path):
+    write("known.csv", "Name;Best packing\nnine_cubes;1\nthree_rectangles;2\n")
+    files = (data / "nine_cubes.json", data / "three_rectangles.json")
+    done = cli(
+        "study",
+        "obpp",
+        *files,
+        "--method",
+        "closed-form",
+        "--scales",
+        "dff",
+        "--out",
+        "s",
+        "--reference",
+        "known.csv",
+        status=1,
+    )
+    assert "nine_cubes (closed-form, dff): the result contradicts" in done.stderr
+    assert relax.Study(tmp_path / "s").table["contradicts"].tolist() == [True, False]
+
+
+def test_names_stay_text_in_the_table_and_in_a_browser(tmp_path):
+    names = ["=1+1", "<script>document.title='run'</script>", "[a]|$x$"]
+    instances = [replace(instance, name=name) for instance, name in zip(INSTANCES, names, strict=False)]
+    folder = relax.study(instances, "obpp", tmp_path / "study", **GRID).folder
+    with (folder / "results.csv").open() as table:
+        assert [row["name"] for row in csv.DictReader(table)][::2] == ["'=1+1", *names[1:]]
+    assert "\\[a\\]\\|\\$x\\$" in (folder / "summary.md").read_text()
+    page = (folder / "report.html").read_text()
+    assert "<script" not in page and "http" not in page.replace(
+        page[page.index("base64,") : page.index("<h2>By group")], ""
+    )
+    if not (browser := shutil.which("chromium")):
+        pytest.skip("no chromium to render the report")
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+    ]
+    flags += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (psutil.Process().uids().real == 0)]
+    dom = subprocess.run(
+        [browser, *flags, "--dump-dom", (folder / "report.html").as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
+    assert "<title>Study of obpp bounds on 3 instances</title>" in dom and "&lt;script&gt;" in dom
+
+
+def test_a_cluster_that_loses_a_worker(tmp_path, write):
+    from concurrent.futures import ThreadPoolExecutor
+
+    from distributed import LocalCluster
+
+    model = write("gated.py", GATED.format(gate=str(tmp_path / "go")))
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, local_directory=str(tmp_path), **options) as cluster,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        running = thread.submit(
+            relax.study,
+            INSTANCES,
+            "obpp",
+            tmp_path / "remote",
+            **GRID,
+            models=[model],
+            scheduler=cluster.scheduler_address,
+        )
+        assert eventually(lambda: waiting(tmp_path))
+        psutil.Process(waiting(tmp_path)[0]).kill()
+        assert eventually(lambda: len(waiting(tmp_path)) == 2)
+        write("go", "")
+        remote = running.result(timeout=240)
+    assert timeless(remote) == timeless(relax.study(INSTANCES, "obpp", tmp_path / "local", **GRID, models=[model]))

@@ -50,6 +50,13 @@ def test_orientation_flags(write):
     assert [len(box.orientations()) for box in boxes] == [2, 4, 6]
 
 
+def test_a_lost_flag_is_taken_the_safe_way(write, caplog):
+    assert relax.read(write("a", LOADING.replace("4 0 3 1 2", "4 0 3 2"))) == relax.read(write("a", LOADING))
+    assert "line 6 lacks the flag of side 2" in caplog.text
+    with pytest.raises(InputError, match="expected 8 values"):
+        relax.read(write("a", LOADING.replace("2 1 6", "2 1")))
+
+
 def test_packingsolver_pair(write):
     items = write("job_items.csv", "ID,X,Y,Z,COPIES,WEIGHT\n0,1,2,3,4,5\n")
     bins = write("job_bins.csv", "ID,X,Y,Z,MAXIMUM_WEIGHT\n0,7,8,9,11\n")

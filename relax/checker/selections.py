@@ -110,7 +110,7 @@ def _search(
     steps = whole(field(document, "steps"), "steps", 1)
     most = [
         min([count, *(row.capacity // row.coefficients[kind] for row in rows if row.coefficients[kind])])
-        for kind, count in enumerate(copies)
+        for kind, count in enumerate(count if price else 0 for count, price in zip(copies, prices, strict=True))
     ]
     order = [kind for kind in permutation(field(document, "order"), len(copies)) if most[kind]]
     if _dot(prices, most) <= limit:

@@ -56,8 +56,6 @@ def milp(progress: Progress, source: Source) -> None:
         descent = Descent(progress, judge, lp)
     except TooLarge:
         return
-    if progress.claimed is not None and progress.claimed < progress.bound:
-        descent.confirm(progress.claimed)
-        progress.contradict(progress.bound if descent.survivor is not None else None)
+    descent.confirm_claim()
     if not progress.complete or progress.claimed is None:
         progress.complete = descent.run(1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,15 +20,20 @@ from relax.relaxations.search.scan import Scan
 from relax.scales.row import Row
 from relax.scales.source import Source
 
-_FIRST_WORK = 30_000_000
+import os
+
+_FIRST_ROUNDS, _FIRST_TRIES, _FIRST_WORK = int(os.environ.get("FR", 15)), int(os.environ.get("FT", 300)), 30_000_000
+#: With more boxes than this in the LP's solution, branching on LPs tends to do better than the search.
+_MANY_BOXES = 30
 
 
 @contextmanager
-def if_small_enough(progress: Progress) -> Iterator[None]:
+def if_small_enough(progress: Progress, *, quietly: bool = False) -> Iterator[None]:
     try:
         yield
     except TooLarge:
-        progress.warn(f"over {MOST_MOVES} boxes could go in one container, too many for the exact search")
+        if not quietly:
+            progress.warn(f"over {MOST_MOVES} boxes could go in one container, too many for the exact search")
 
 
 def knapsack(progress: Progress, source: Source) -> None:
@@ -55,46 +61,53 @@ def knapsack(progress: Progress, source: Source) -> None:
 
 
 def search(progress: Progress, source: Source) -> None:
-    with if_small_enough(progress):
-        _search(progress, source, KnapsackLp(source.grid, source.fixed))
+    _search(progress, source, with_solver=False)
 
 
 def auto(progress: Progress, source: Source) -> None:
-    lp = KnapsackLp(source.grid, source.fixed)
-    try:
-        _search(progress, source, lp)
-    except TooLarge:
-        from relax.methods.okp_milp import solve_in_rounds
-
-        solve_in_rounds(progress, source, lp.rows)
+    _search(progress, source, with_solver=True)
 
 
-def _search(progress: Progress, source: Source, lp: KnapsackLp) -> None:
-    judge = Judge(source, progress.deadline, subsets=source.recipe.alternate)
-    tighten(progress, source, lp, quick=True, rounds=15)
+def _search(progress: Progress, source: Source, *, with_solver: bool) -> None:
+    """A short search settles most instances. The others get every cheaper bound before the search goes on."""
+    deadline = progress.deadline
+    judge, lp = Judge(source, deadline, subsets=source.recipe.alternate), KnapsackLp(source.grid, source.fixed)
 
     def pack(favoured: Array | None, tries: int) -> None:
-        with progress.deadline.share(0.15):
+        with deadline.share(0.15):
             start = np.floor(lp.amounts + 0.5).astype(np.int64) if favoured is None else favoured
             pack_value(progress, judge.packer, start, tries)
 
-    pack(None, 300)
+    with deadline.share(0.3):
+        tighten(progress, source, lp, quick=True, rounds=_FIRST_ROUNDS)
+    pack(None, _FIRST_TRIES)
+    descent, exhausted = None, False
+    if not progress.settled:
+        with deadline.share(0.3), if_small_enough(progress, quietly=with_solver):
+            descent = Descent(progress, judge, lp)
+            exhausted = descent.run(1, _FIRST_WORK)
     if progress.settled:
         return
-    try:
-        descent = Descent(progress, judge, lp)
-    except TooLarge:
-        tighten(progress, source, lp)
-        raise
-    if not descent.run(1, _FIRST_WORK):
-        with progress.deadline.share(0.15):
+    with deadline.share(0.5):
+        # A source without history finds exactly the scales that the closed form does on its own.
+        closed_form.value(progress, replace(source))
+    if not exhausted:
+        with deadline.share(0.2):
             tighten(progress, source, lp)
-        descent.add_rows(lp.binding)
         pack(None, 20_000)
+        rows = [*source.fixed, *lp.binding]
+        if with_solver and not progress.settled and (descent is None or lp.amounts.sum() > _MANY_BOXES):
+            from relax.methods.okp_milp import solve_in_rounds
+
+            with deadline.share(0.3 if descent else 1):
+                rows = solve_in_rounds(progress, source, rows)
+        if descent is None:
+            deadline.check()
+            return
+        descent.add_rows(rows)
+    assert descent is not None
     for level in judge.levels:
-        if not descent.run(level):
-            progress.complete = False
+        progress.complete = descent.run(level)
+        if progress.settled or not progress.complete:
             return
         pack(descent.survivor, EFFORTS[level].packing_tries * 5)
-        if progress.settled:
-            return

@@ -93,7 +93,7 @@ def _draw_flat(axes: Any, packing: Packing, load: Load, corner: Any, container: 
     for box, position, size in boxes:
         axes.add_patch(Rectangle(corner + position, *size, facecolor=_colour(box), edgecolor="0.2", linewidth=0.5))
         if len(boxes) * len(packing.loads) <= _MOST_LABELLED:
-            label = literal(packing.instance.boxes[box].name or box + 1)
+            label = literal((len(packing.loads) == 1 and packing.instance.boxes[box].name) or box + 1)
             turned = 90 if size[1] > 1.5 * size[0] and len(label) > 2 else 0
             axes.text(*(corner + position + size / 2), label, ha="center", va="center", size=7, rotation=turned)
     if load.repeat > 1:

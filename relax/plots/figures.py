@@ -33,8 +33,9 @@ def results_figure(results: Sequence[Result]) -> Figure:
 
 
 def comparison_figure(frame: "pd.DataFrame") -> Figure:
-    """The grid of gaps above the performance profiles."""
+    """The grid of gaps above the performance profiles, which need several instances."""
     measures = ["bound", "seconds"] if frame["bound"].notna().any() else ["seconds"]
+    measures = measures if frame["instance"].nunique() > 1 else []
     figure = Figure(figsize=(9, 4 + 3.6 * len(measures)), layout="constrained")
     top, *rest = figure.subfigures(1 + len(measures), squeeze=False)[:, 0]
     plot_gaps(frame, top.add_subplot())

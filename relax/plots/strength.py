@@ -53,7 +53,7 @@ def plot_history(results: Result | Sequence[Result], ax: Axes | None = None) -> 
             (max if listed[0].problem == "okp" else min)(packed), color="grey", linestyle="--", label="best packing"
         )
     axes.set(xlabel="seconds", ylabel="bound", xscale="log", title="Bound against time")
-    axes.legend(fontsize="small")
+    axes.legend(fontsize="small", loc="center left")
     return axes
 
 

@@ -1,5 +1,7 @@
 """The best scale on one axis when the others are fixed: the dual of a cutting stock LP."""
 
+from functools import cached_property
+
 import numpy as np
 
 from relax.arrays import Array, rescaled
@@ -16,7 +18,7 @@ _MOST_STEPS = 5040
 _MOST_VARIABLES = 240
 #: A little demand for unselected boxes makes their sizes as large as they can be for free.
 _LIFT = 1e-5
-_LINES_PER_ROUND = 30
+_LINES_PER_ROUND = 40
 
 
 class AxisLp:
@@ -35,21 +37,40 @@ class AxisLp:
         self._count = len(sizes)
         self._lines = Lines(sizes, copies.astype(np.int64), steps)
         self._chooses_orientation = grid.turns and not grouped and len(self._shapes) == grid.shapes
-        self._lp = WarmLp()
-        self._lp.add_rows(np.zeros((self._count, 0)), 0, INFINITY)
+        self._seeded = False
+
+    @cached_property
+    def _lp(self) -> WarmLp:
+        grid, lp = self._grid, WarmLp()
+        lp.add_rows(np.zeros((self._count, 0)), 0, INFINITY)
         if self._chooses_orientation:
             # A column for each shape says how many of its type's copies take that orientation.
-            self._lp.add_rows(np.zeros((grid.types, 0)), 0, INFINITY)
-            self._lp.add_columns(np.hstack((-np.eye(grid.shapes), np.eye(grid.types)[grid.owner])), 0)
-        self._lp.add_columns(np.diag(self._lines.most), 1)
+            lp.add_rows(np.zeros((grid.types, 0)), 0, INFINITY)
+            lp.add_columns(np.hstack((-np.eye(grid.shapes), np.eye(grid.types)[grid.owner])), 0)
+        lp.add_columns(np.diag(self._lines.most), 1)
+        return lp
 
-    def best_scale(self, amounts: Array, cross_sections: Array, deadline: Deadline) -> Scale | None:
-        """The scale that maximises the volume of `amounts`."""
+    def best_scale(self, amounts: Array, cross_sections: Array, deadline: Deadline, to_beat: float) -> Scale | None:
+        """The scale that maximises the volume of `amounts`; None as soon as it is clear that none exceeds `to_beat`."""
         if not self._count:
             return None
-        self._set_demands(amounts, cross_sections)
+        norm = max(1.0, float(amounts.max()))
+        wanted = amounts / norm + _LIFT
+        demands = self._demands(wanted, cross_sections)
+        if not self._seeded:
+            needed, lines = self._lines.cover(demands)
+            if needed * norm <= to_beat:
+                return None
+            self._lp.add_columns(lines, 1)
+            self._seeded = True
+        if self._chooses_orientation:
+            self._let_lp_choose_orientations(wanted, cross_sections)
+        else:
+            self._lp.set_demands(demands)
         primal = False
         while self._lp.solve(deadline, primal=primal):
+            if self._lp.objective * norm <= to_beat:
+                return None
             values = np.rint(np.clip(self._lp.duals[: self._count], 0, 1) * _RESOLUTION).astype(np.int64)
             capacity, lines = self._lines.best(values, _RESOLUTION + _RESOLUTION // 5000, _LINES_PER_ROUND)
             if not len(lines):
@@ -60,13 +81,12 @@ class AxisLp:
             primal = True
         return None
 
-    def _set_demands(self, amounts: Array, cross_sections: Array) -> None:
-        grid = self._grid
-        wanted = amounts / max(1.0, float(amounts.max())) + _LIFT
-        if self._chooses_orientation:
-            for shape, section in enumerate(cross_sections.tolist()):
-                self._lp.set_coefficient(shape, shape, -section - _LIFT)
-            self._lp.set_demands(np.concatenate((np.zeros(grid.shapes), wanted)))
-        else:
-            per_shape = (wanted / np.diff(grid.first))[grid.owner] * (cross_sections + _LIFT)
-            self._lp.set_demands(np.bincount(self._variable, per_shape[self._shapes]))
+    def _demands(self, wanted: Array, cross_sections: Array) -> Array:
+        """For each variable, with a type's copies spread evenly over its orientations."""
+        per_shape = (wanted / np.diff(self._grid.first))[self._grid.owner] * (cross_sections + _LIFT)
+        return np.bincount(self._variable, per_shape[self._shapes])
+
+    def _let_lp_choose_orientations(self, wanted: Array, cross_sections: Array) -> None:
+        for shape, section in enumerate(cross_sections.tolist()):
+            self._lp.set_coefficient(shape, shape, -section - _LIFT)
+        self._lp.set_demands(np.concatenate((np.zeros(self._grid.shapes), wanted)))

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 _LEAST_GAIN = 1e-4
 _MOST_ROUNDS = 6
+#: A step is worth finishing only if it gains this share of what is missing to the goal.
+_LEAST_PROGRESS = 0.25
 
 
 class Generator:
@@ -39,7 +41,9 @@ class Generator:
                 steps = order * _MOST_ROUNDS if self._alternate else order[:1]
                 yield from self._climb(start, steps, amounts, deadline, goal, tried)
 
-    def improve(self, scales: Sequence[Scale], axis: int, amounts: Array, deadline: Deadline) -> Row | None:
+    def improve(
+        self, scales: Sequence[Scale], axis: int, amounts: Array, deadline: Deadline, to_beat: float = 0
+    ) -> Row | None:
         """The row with the best scale on `axis`, and the given ones elsewhere."""
         if axis not in self._lps:
             from relax.scales.axis_lp import AxisLp  # HiGHS is slow to import
@@ -47,7 +51,7 @@ class Generator:
             self._lps[axis] = AxisLp(self._grid, axis)
         others = [scale.shares for other, scale in enumerate(scales) if other != axis]
         cross_sections = np.prod([np.ones(self._grid.shapes), *others], axis=0)
-        scale = self._lps[axis].best_scale(amounts, cross_sections, deadline)
+        scale = self._lps[axis].best_scale(amounts, cross_sections, deadline, to_beat)
         return scale and Row.of(self._grid, [*scales[:axis], scale, *scales[axis + 1 :]])
 
     def _climb(
@@ -59,10 +63,10 @@ class Generator:
             if key in tried:
                 return
             tried.add(key)
-            better = self.improve(row.scales, axis, amounts, deadline)
-            if better is None:
-                return
-            yield better
+            worthwhile = volume * (1 + _LEAST_GAIN) + max(0, goal - volume) * _LEAST_PROGRESS
+            better = self.improve(row.scales, axis, amounts, deadline, worthwhile) or row
+            if better is not row:
+                yield better
             gain = float(better.shares @ amounts) - volume
             row, volume = better, volume + gain
             idle = idle + 1 if gain <= _LEAST_GAIN * volume else 0

@@ -9,7 +9,7 @@ class Lines:
     """Sizes are at least 1. Copies are split into bundles of 1, 2, 4, ..., sorted by length."""
 
     def __init__(self, sizes: Array, copies: Array, length: int) -> None:
-        self.length = length
+        self.length, self._sizes = length, sizes
         self.most = np.minimum(copies, length // sizes)
         bundles = []
         for kind, (size, left) in enumerate(zip(sizes.tolist(), self.most.tolist(), strict=True)):
@@ -45,3 +45,27 @@ class Lines:
             bundle = level = (table[:, room] >= rest).argmax(axis=0) - 1
             room = room - lengths[bundle]
         return int(totals.max(initial=0)), lines
+
+    def cover(self, demands: Array) -> tuple[float, Array]:
+        """Lines that cover the demands by first fit decreasing, and how many of them that takes in all."""
+        sizes, most, left = self._sizes.tolist(), self.most.tolist(), demands.tolist()
+        waiting = [kind for kind in np.argsort(-self._sizes, kind="stable").tolist() if left[kind] > 0]
+        lines, total = np.zeros((len(waiting), len(sizes)), dtype=np.int64), 0.0
+        for used, line in enumerate(lines):
+            if not waiting:
+                return total, lines[:used]
+            room, taken = self.length, []
+            for kind in waiting:
+                if sizes[kind] <= room:
+                    line[kind] = count = min(most[kind], room // sizes[kind])
+                    room -= count * sizes[kind]
+                    taken.append((left[kind] / count, kind, count))
+                    if room < sizes[waiting[-1]]:
+                        break
+            times = min(taken)[0]
+            total += times
+            for lasts, kind, count in taken:
+                left[kind] -= times * count
+                if lasts <= times:
+                    waiting.remove(kind)
+        return total, lines

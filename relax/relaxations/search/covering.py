@@ -16,17 +16,17 @@ from relax.relaxations.progress import Progress
 from relax.relaxations.proof import Guide, Refutation
 from relax.relaxations.search.judge import Judge
 from relax.relaxations.search.pool import Pool
-from relax.relaxations.search.scan import OverBudget, Scan
+from relax.relaxations.search.scan import OverBudget, Scan, guides_for
 from relax.scales.row import Row
 
 _PRICE_STEPS = 2**24
 _TOLERANCE = 1e-6
-import os
-
-_SMOOTH = float(os.environ.get("SMOOTH", 0.5))
-_MORE = int(os.environ.get("MORE", 100000))
-_COLS = int(os.environ.get("COLS", 4))
-_STEPS = int(os.environ.get("STEPS", 1024))
+#: How far from the bound towards the master's value the prices aim.
+_AIM = 0.5
+_COLUMNS_PER_ROUND = 4
+#: Once a round has a column, it looks this much longer for better ones; each refutation counts against that.
+_FURTHER_WORK, _REFUTING_WORK = 100_000, 30_000
+_TABLE_STEPS = 2048
 
 
 class Covering:
@@ -75,28 +75,34 @@ class Covering:
         inner, outer = float(self._centre @ copies), float(duals @ copies)
         if outer <= progress.bound + _TOLERANCE:
             return False
-        aim = progress.bound + _SMOOTH * (outer - progress.bound)
+        aim = progress.bound + _AIM * (outer - progress.bound)
         share = min(1.0, (aim - inner) / max(outer - inner, 1e-9))
         prices = ((share * duals + (1 - share) * self._centre) * _PRICE_STEPS).astype(np.int64)
         total = exact_dot(prices, copies)
         threshold = (total - 1) // progress.bound
         if threshold < _PRICE_STEPS:  # rounding has eaten the little that the LP had over the bound
             return False
-        scan = Scan(self.pool, prices, self._guides(prices), threshold, steps=_STEPS)
+        scan = Scan(
+            self.pool,
+            prices,
+            guides_for(self.pool, self._knapsack, prices, progress.deadline),
+            threshold,
+            steps=_TABLE_STEPS,
+        )
         found: list[Array] = []
         budget = np.inf
         try:
-            while len(found) < _COLS and (selection := scan.next(progress.deadline, budget)) is not None:
+            while len(found) < _COLUMNS_PER_ROUND and (selection := scan.next(progress.deadline, budget)) is not None:
                 verdict = self._judge.examine(selection, 0)
                 if not self._record(verdict):
                     found.append(selection)
                     self.add(selection[None, :], fits=verdict is not None)
-                    scan.threshold, budget = exact_dot(prices, selection), min(budget, 2 * scan.work + _MORE)
+                    scan.threshold, budget = exact_dot(prices, selection), min(budget, 2 * scan.work + _FURTHER_WORK)
                 elif found:
-                    budget -= 30000
+                    budget -= _REFUTING_WORK
         except OverBudget:
             return True
-        if len(found) == _COLS:
+        if len(found) == _COLUMNS_PER_ROUND:
             return True
         proof, seconds = scan.proof()
         if seconds > progress.checking_allowance:
@@ -105,12 +111,6 @@ class Covering:
         if total / proof.limit > inner:
             self._centre = prices / proof.limit
         return True
-
-    def _guides(self, prices: Array) -> list[Guide]:
-        self._knapsack.add(self.pool.used()[0][:10])
-        best = self._knapsack.maximise(prices, self._progress.deadline)
-        volume = Guide([(1, self._judge.source.fixed[0])])
-        return [volume] if best is None or best.row is volume.row else [best, volume]
 
     def _audit(self, index: int, level: int) -> bool:
         """Examine a column more closely, and return whether it has been refuted."""
@@ -123,15 +123,14 @@ class Covering:
     def _record(self, verdict: object) -> bool:
         """Keep a row or refutation, and take out the columns that it cuts off. Return whether it was one."""
         if isinstance(verdict, Row):
-            self.pool.add_row(verdict)
             coefficients, capacity = verdict.rounded
             cut = self.columns @ coefficients > capacity
         elif isinstance(verdict, Refutation):
-            self.pool.add_refutation(verdict)
             types = np.flatnonzero(verdict.selection)
             cut = (self.columns[:, types] >= verdict.selection[types]).all(axis=1)
         else:
             return False
+        self.pool.add(verdict)
         indices = np.flatnonzero(cut & ~self.refuted)
         if len(indices):
             self.refuted[indices] = True

@@ -1,22 +1,24 @@
 """The OKP search: scans with ever lower thresholds, each of which is a bound once it finishes."""
 
+import contextlib
 from collections.abc import Sequence
 
 import numpy as np
 
 from relax.arrays import Array, exact_dot
-from relax.packing.model import Layout
 from relax.relaxations.knapsack_lp import KnapsackLp
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Guide, Refutation
+from relax.relaxations.proof import Refutation
 from relax.relaxations.search.judge import Judge
 from relax.relaxations.search.pool import Pool
-from relax.relaxations.search.scan import OverBudget, Scan
+from relax.relaxations.search.scan import OverBudget, Scan, guides_for
 from relax.scales.row import Row
 
 #: What examining one selection counts as, in the units of `Scan.work`, at each effort.
 _EXAMINING = (30_000, 300_000, 1_000_000, 5_000_000, 30_000_000)
 _LEAST_WORK = 1_000_000
+#: Climbing from one survivor to the next is slow. After so many, a scan closer to the bound skips most.
+_MOST_SURVIVORS = 4
 
 
 def search_prices(values: Array, copies: Array) -> tuple[Array, int]:
@@ -26,6 +28,8 @@ def search_prices(values: Array, copies: Array) -> tuple[Array, int]:
 
 
 class Descent:
+    """Its choices depend on counts of work and never on the clock, so a run that finishes is repeatable."""
+
     def __init__(self, progress: Progress, judge: Judge, lp: KnapsackLp) -> None:
         self._progress, self._judge, self._lp = progress, judge, lp
         grid = progress.grid
@@ -38,20 +42,20 @@ class Descent:
 
     def run(self, level: int, most_work: float = np.inf) -> bool:
         """Lower the bound to the best selection that survives this effort. Return whether it got there."""
-        progress = self._progress
         if self.survivor is not None and self._examine(self.survivor, level):
             self.survivor = None
         last, allowance = _LEAST_WORK, self._work + most_work
-        while (bound := progress.bound // self._unit) > (floor := self._floor()):
+        while (bound := self._progress.bound // self._unit) > (floor := self._floor()):
             self._step = min(self._step or max(1, (bound - floor) // 8), bound - floor)
             before = self._work
             if before >= allowance:
                 return False
             try:
-                if not self._scan(bound - self._step, level, 6 * last if self._step > 1 else allowance - before):
+                budget = 6 * last if self._step > 1 else allowance - before
+                if not self._scan(bound - self._step, level, budget, _MOST_SURVIVORS):
                     return False
             except OverBudget:
-                self._step, last = max(1, self._step // 3), 2 * last
+                self._step, last = max(1, min(self._step, bound - self._floor()) // 3), 2 * last
                 continue
             work = max(self._work - before, _LEAST_WORK)
             # Aim for each scan to take about twice the work of the one before.
@@ -62,28 +66,43 @@ class Descent:
     def add_rows(self, rows: Sequence[Row]) -> None:
         for row in rows:
             if row not in self._pool.rows:
-                self._pool.add_row(row)
+                self._pool.add(row)
+                if self.survivor is not None and row.cuts_off(self.survivor):
+                    self.survivor = None
+        self._test_claim()
 
-    def confirm(self, bound: int) -> None:
-        """Scan just once, to prove `bound` or else the best value above it that survives."""
-        self._scan(bound // self._unit, 1, np.inf)
+    def confirm_claim(self) -> None:
+        """Prove the solver's bound in one scan, or contradict it. The solver's rows must have been added."""
+        progress = self._progress
+        if progress.claimed is not None and progress.claimed < progress.bound:
+            with contextlib.suppress(OverBudget):
+                self._scan(progress.claimed // self._unit, 1, np.inf, 1)
+
+    def _test_claim(self) -> None:
+        if self.survivor is not None:
+            self._progress.contradict(exact_dot(self._progress.grid.values, self.survivor))
 
     def _floor(self) -> int:
         reached = -1 if self._progress.reached is None else -(-self._progress.reached // self._unit)
         return reached if self.survivor is None else max(reached, exact_dot(self._prices, self.survivor))
 
-    def _scan(self, threshold: int, level: int, budget: float) -> bool:
+    def _scan(self, threshold: int, level: int, budget: float, survivors: int) -> bool:
         """Whether the proof is short enough to be checked, and so was kept."""
-        progress = self._progress
-        scan = Scan(self._pool, self._prices, self._guides(), threshold)
+        progress, pool = self._progress, self._pool
+        scan = Scan(pool, self._prices, guides_for(pool, self._lp, self._prices, progress.deadline), threshold)
         examining = 0
         try:
             while (selection := scan.next(progress.deadline, budget - examining)) is not None:
                 examining += _EXAMINING[0]
-                if not self._examine(selection, 0):
-                    examining += _EXAMINING[level]
-                    if not self._examine(selection, level):
-                        self.survivor, scan.threshold = selection, exact_dot(self._prices, selection)
+                if self._examine(selection, 0):
+                    continue
+                examining += _EXAMINING[level]
+                if self._examine(selection, level):
+                    continue
+                self.survivor, scan.threshold = selection, exact_dot(self._prices, selection)
+                self._test_claim()
+                if not (survivors := survivors - 1):
+                    raise OverBudget
         finally:
             self._work += scan.work + examining
         proof, seconds = scan.proof()
@@ -91,27 +110,16 @@ class Descent:
             progress.prove(max(-1, proof.limit * self._unit), proof)
         return seconds <= progress.checking_allowance
 
-    def _guides(self) -> Sequence[Guide]:
-        self._lp.add(self._pool.used()[0])
-        best = self._lp.maximise(self._prices, self._progress.deadline)
-        volume = Guide([(1, self._judge.source.fixed[0])])
-        return [volume] if best is None or best.row is volume.row else [best, volume]
-
     def _examine(self, selection: Array, level: int) -> bool:
         """Whether the selection has been cut off."""
         progress = self._progress
-        if exact_dot(progress.grid.values, selection) == progress.reached:
+        value = exact_dot(progress.grid.values, selection)
+        if value == progress.reached:
             return False
         verdict = self._judge.examine(selection, level)
-        if isinstance(verdict, Row):
-            self._pool.add_row(verdict)
-        elif isinstance(verdict, Refutation):
-            self._pool.add_refutation(verdict)
-        elif verdict is not None:
-            offer_if_better(progress, selection, verdict)
-        return isinstance(verdict, Row | Refutation)
-
-
-def offer_if_better(progress: Progress, selection: Array, layout: Layout) -> None:
-    if progress.reached is None or exact_dot(progress.grid.values, selection) > progress.reached:
-        progress.offer([(layout, 1)])
+        if isinstance(verdict, Row | Refutation):
+            self._pool.add(verdict)
+            return True
+        if verdict is not None and (progress.reached is None or value > progress.reached):
+            progress.offer([(verdict, 1)])
+        return False

@@ -29,7 +29,8 @@ class _Outcome:
     verdict: int
     nodes: int
     refute: Callable[[], Refutation]
-    layout: Layout | None = None
+    #: Given that the boxes fit, a layout of them if one can be had.
+    lay_out: Callable[[], Layout | None]
 
 
 class Geometry:
@@ -74,10 +75,7 @@ class Geometry:
                 restricted = [[scale.restricted(mask) for scale in scales] for scales in sections]
                 return Refutation(kept, Projection(axis, restricted, _ranks(boxes), nodes))
 
-            whole = verdict == FITS and len(boxes) == selection.sum() <= _MOST_SEPARATED
-            return _Outcome(
-                verdict, nodes, refute, self._complete(chosen[placed[:, 0]], axis, placed[:, 1]) if whole else None
-            )
+            return _Outcome(verdict, nodes, refute, lambda: self._complete(chosen[placed[:, 0]], axis, placed[:, 1]))
 
         boxes = self._boxes(selection, _MOST_PROJECTED)
         start = next((k for k in range(len(boxes), 2, -1) if (-1, boxes[: k - 1]) in self._fitting), 2)
@@ -100,7 +98,7 @@ class Geometry:
                 if verdict == FITS:
                     self._fitting.add(key)
                     if whole:
-                        return outcome.layout
+                        return outcome.lay_out()
                 else:
                     self._spent[key] = budget
             stride = 1 if verdict == FITS else 2 * max(1, stride)
@@ -131,13 +129,17 @@ class Geometry:
         positions = np.full(sizes.shape, -1, dtype=np.int64)
         verdict, nodes = separate(sizes, self._container, types, positions, self._pairs[:budget])
         pairs = self._pairs[: nodes if verdict == REFUTED else 0].copy()
-        layout = _layout(types, positions) if verdict == FITS and not self._grid.turns else None
         return _Outcome(
-            verdict, nodes, lambda: Refutation(self._selection(boxes), Separation(_ranks(boxes), pairs)), layout
+            verdict,
+            nodes,
+            lambda: Refutation(self._selection(boxes), Separation(_ranks(boxes), pairs)),
+            lambda: None if self._grid.turns else _layout(types, positions),
         )
 
     def _complete(self, shapes: Array, axis: int, along: Array) -> Layout | None:
         """Try to extend positions on one axis to a packing."""
+        if len(shapes) > _MOST_SEPARATED:
+            return None
         sizes = np.ascontiguousarray(self._grid.sizes[:, shapes])
         positions = np.full(sizes.shape, -1, dtype=np.int64)
         positions[axis] = along

@@ -72,11 +72,9 @@ class Judge:
             yield geometry.by_separation(selection, effort.separation_nodes)
         yield self.packer.fit(selection, effort.packing_tries, deadline)
         if level == 1:
-            if not self.subsets:
-                yield self._cut(selection, source.largest(selection, 1, 1))
-            yield self._cut(selection, source.violated_by_lp(selection, deadline))
-            if self.subsets:
-                yield self._by_own_scales(selection)
+            yield self._by_scales(selection)
+        if level == 2:
+            yield self._by_own_scales(selection, starts=8)
         if geometry and level:
             for axis in range(source.grid.dimensions):
                 sections = self._cross_sections(selection, axis)
@@ -92,14 +90,23 @@ class Judge:
                     return Refutation(selection, row.restricted(self.source.grid, selection))
         return None
 
-    def _by_own_scales(self, selection: Array) -> Refutation | None:
+    def _by_scales(self, selection: Array) -> Row | Refutation | None:
+        source = self.source
+        if not self.subsets:
+            by_functions = self._cut(selection, source.largest(selection, 1, 1))
+            return by_functions or self._cut(selection, source.violated_by_lp(selection, self._deadline))
+        # Own scales are stronger and quicker to find. A row for all boxes cuts off more, if there is one.
+        own = self._by_own_scales(selection, starts=2)
+        if own is None or (selection == source.grid.copies).all():
+            return own
+        return self._cut(selection, source.violated_by_lp(selection, self._deadline)) or own
+
+    def _by_own_scales(self, selection: Array, starts: int) -> Refutation | None:
         """Scales that hold for the selection's own boxes only."""
         grid = self.source.grid
-        if (selection == grid.copies).all():
-            return None
         subset = grid.subset(selection)
-        starts = [row.restricted(grid, selection) for row in self.source.largest(selection, 1, quick=True)]
-        for row in Generator(subset, alternate=True).rows(subset.copies, starts, self._deadline, goal=1):
+        best = [row.restricted(grid, selection) for row in self.source.largest(selection, starts, quick=True)]
+        for row in Generator(subset, alternate=True).rows(subset.copies, best, self._deadline, goal=1):
             if row.load(subset.copies) > 1:
                 needed = needed_copies(row, subset.copies)
                 smaller = np.zeros_like(selection)

@@ -49,9 +49,15 @@ class Pool:
         #: What rules out even the minimum copies, if anything does.
         self.fatal: Row | Refutation | None = None
         for row in rows:
-            self.add_row(row)
+            self.add(row)
 
-    def add_row(self, row: Row) -> None:
+    def add(self, cut: Row | Refutation) -> None:
+        if isinstance(cut, Row):
+            self._add_row(cut)
+        else:
+            self._add_refutation(cut)
+
+    def _add_row(self, row: Row) -> None:
         index = len(self.rows)
         if index == len(self.room):
             self.loads, self.room, self.row_uses = (_doubled(a, -1) for a in (self.loads, self.room, self.row_uses))
@@ -62,7 +68,7 @@ class Pool:
         self.room[index], self.row_uses[index] = room, 0
         self.rows.append(row)
 
-    def add_refutation(self, refutation: Refutation) -> None:
+    def _add_refutation(self, refutation: Refutation) -> None:
         index = len(self.refutations)
         needed = np.maximum(refutation.selection - self.grid.min_copies, 0)[self.order]
         levels = np.flatnonzero(needed).tolist()

@@ -6,11 +6,13 @@ import numpy as np
 
 from relax.arrays import Array, exact_dot
 from relax.clock import Deadline
+from relax.relaxations.knapsack_lp import KnapsackLp
 from relax.relaxations.proof import Enumeration, Guide, Limit
 from relax.relaxations.search.pool import Pool
 from relax.relaxations.search.selection_kernel import FINISHED, FOUND, advance, best_gains
 
 _SLICE = 2_000_000
+_BUSIEST_GUIDES = 3
 _TABLE_WORK = 4_000_000
 
 
@@ -18,8 +20,17 @@ class OverBudget(Exception):
     """A scan has done the work that it was allowed."""
 
 
+def guides_for(pool: Pool, lp: KnapsackLp, prices: Array, deadline: Deadline) -> list[Guide]:
+    """The LP's sum of rows is the best guide at the root. Deeper down, volume and the busiest rows take over."""
+    busiest = pool.used()[0]
+    lp.add(busiest[:30])
+    best = lp.maximise(prices, deadline)
+    single = dict.fromkeys([lp.rows[0], *busiest[:_BUSIEST_GUIDES]])
+    return [*([best] if best else []), *(Guide([(1, row)]) for row in single if not best or row is not best.row)]
+
+
 class Scan:
-    """The threshold may be raised along the way. Each selection found must be cut off, or the threshold raised to it."""
+    """The threshold may be raised along the way. Each selection found must be cut off, or become the threshold."""
 
     def __init__(self, pool: Pool, prices: Array, guides: Sequence[Guide], threshold: int, steps: int = 8192) -> None:
         self.pool, self.prices, self.guides, self.threshold = pool, prices, guides, threshold
@@ -45,11 +56,6 @@ class Scan:
     @property
     def work(self) -> int:
         return int(self._state[1])
-
-    @property
-    def ceiling(self) -> int:
-        """What the guides alone allow."""
-        return self._base + int(self._tables[np.arange(len(self._room)), 0, self._room].min())
 
     def next(self, deadline: Deadline, budget: float = np.inf) -> Array | None:
         """The next selection above the threshold, or None when there is no other."""

@@ -82,7 +82,7 @@ def advance(
             return PAUSED
         work += 1
         level, total = moves[move, 0], gain[depth] + gains[move]
-        allowed = True
+        allowed = gains[move] > 0
         for guide in range(guides):
             rest = left[depth, guide] - costs[move, guide]
             left[depth + 1, guide] = rest

@@ -7,6 +7,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from time import perf_counter
 
@@ -32,7 +33,7 @@ def run(*arguments: object) -> tuple[float, float, str]:
 
 def start_up() -> None:
     page = DATA / "front_page.json"
-    commands = {
+    commands: dict[str, list[object]] = {
         "--help": ["--help"],
         "okp --method closed-form": ["okp", page, "--method", "closed-form"],
         "okp": ["okp", page],
@@ -100,7 +101,7 @@ def two_jobs(folder: Path) -> None:
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with tempfile.TemporaryDirectory() as name:
-        parts = {
+        parts: dict[str, Callable[[], None]] = {
             "start": start_up,
             "large": lambda: large_inputs(Path(name)),
             "growth": growth_of_l_2d,

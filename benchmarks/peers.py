@@ -5,6 +5,7 @@ Times include building each solver's own model from the instance, and leave out 
 
 import math
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from itertools import combinations
 from time import perf_counter
@@ -133,6 +134,6 @@ def _build(model: Any, instance: relax.Instance, problem: str) -> None:
 SOLVERS: dict[str, Callable[[relax.Instance, str, float], Trace]] = {
     "relax": run_relax,
     "packingsolver": run_packingsolver,
-    "packingsolver-default": lambda *arguments: run_packingsolver(*arguments, all_bounds=False),
+    "packingsolver-default": partial(run_packingsolver, all_bounds=False),
     "cp-sat": run_cp_sat,
 }

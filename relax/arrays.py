@@ -34,4 +34,4 @@ def spread(values: Array, most: int) -> Array:
     """At most `most` of the values, evenly spaced, with both ends."""
     if len(values) <= most:
         return values
-    return values[np.linspace(0, len(values) - 1, most).round().astype(int)]
+    return values.take(np.linspace(0, len(values) - 1, most).round().astype(int))

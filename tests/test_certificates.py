@@ -13,8 +13,8 @@ from oracles import best_value, fewest_containers, fits, lines, small_instance
 import relax
 from relax import Box, CertificateError, Instance
 from relax.checker.boxes import boxes_of
-from relax.checker.geometry import check_refutation
 from relax.checker.reading import Clock
+from relax.checker.refutations import check_refutation
 from relax.checker.scales import read_row
 from relax.instance.document import from_document
 
@@ -124,8 +124,9 @@ def test_no_geometric_step_refutes_an_exact_fit(seed):
         with pytest.raises(CertificateError, match="can be placed"):
             check_refutation(boxes, {**chosen, "projection": {"axis": axis, "order": order, "sections": [scales]}})
     # However long the list of pairs, the case that holds the real packing must stay open.
-    pairs = [i * n + j for i, j in (rng.sample(range(n), 2) for _ in range(1500))]
-    with pytest.raises(CertificateError, match="arrangement open"):
+    turns = [box * (n + 1) for box in range(n)] * (seed % 5 == 0)
+    pairs = turns + [i * n + j for i, j in (rng.sample(range(n), 2) for _ in range(1500))]
+    with pytest.raises(CertificateError, match=r"arrangement open|before it is turned"):
         check_refutation(boxes, {**chosen, "separation": {"order": order, "pairs": pairs}})
 
 

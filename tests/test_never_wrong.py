@@ -58,8 +58,7 @@ def test_auto_against_exhaustive_packing(seed, dimensions, turned):
     assert okp.packing_value <= value <= okp.bound
     assert obpp.bound <= containers <= obpp.packing_value
     assert opp.answer != ("no" if containers == 1 else "yes")
-    if not turned:
-        assert (okp.bound, okp.optimal) == (value, True)
+    assert (okp.bound, okp.optimal) == (value, True)
     for result in (okp, obpp):
         relax.verify(result.certificate())
 

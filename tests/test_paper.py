@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction as F
-from itertools import product
+from itertools import pairwise, product
 
 import pytest
 from hypothesis import given
@@ -133,7 +133,7 @@ def test_the_exact_test_agrees_with_enumeration(boxes):
 def test_stretching_one_box_after_another_stays_conservative(boxes, exact):
     instance = Instance([12], [Box([size], count) for size, _, count in boxes])
     singles = [index for index, box in enumerate(instance.boxes) if box.copies == 1]
-    edges = [(0, a, b) for a, b in zip(singles, singles[1:], strict=False)]
+    edges = [(0, a, b) for a, b in pairwise(singles)]
     scale = ConservativeScale(instance)
     for box in range(len(boxes)):
         scale = scale.stretch(box, 0, edges, exact=exact)

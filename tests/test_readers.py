@@ -82,7 +82,7 @@ def test_select_and_open_axis(write):
         ("sep=;\n" + CLEAN.replace(",", ";").replace(".", ","), "utf-8"),
         ("Cutting list, week 3\n\n,,,\n" + CLEAN.replace("\nb", "\n,,,,\n\nb") + "Total,,,3,95\n", "utf-8"),
         (
-            'PART, Width (mm), Height [mm], Qty, Price, Notes\nTür, 40.5, "1,200.0", 2, €90, x\nb, 30 mm, .1, 1.0, €5,\n',
+            'PART, Width (mm), Height [mm], Qty, Price, By\nTür, 40.5, "1,200.0", 2, €90, x\nb, 30 mm, .1, 1.0, €5,\n',
             "utf-8",
         ),
         ("Demand;height_mm;width_mm;Label;Profit\n2;1.200;40,5;Tür;90\n1;0,1;30;b;5\n", "utf-8"),

@@ -10,8 +10,8 @@ from oracles import fits, selections, small_instance, value_of
 import relax
 from relax.bounding.certificate import refutation_document
 from relax.checker.boxes import boxes_of
-from relax.checker.geometry import check_refutation
 from relax.checker.reading import Clock
+from relax.checker.refutations import check_refutation
 from relax.clock import Deadline
 from relax.instance.grid import Grid
 from relax.packing.model import Packing
@@ -80,7 +80,7 @@ def test_geometric_tests_against_exhaustive_packing():
             sections = [[Scale.original(grid, other) for other in range(grid.dimensions) if other != axis]]
             if axis < 0:
                 verdict = geometry.by_separation(grid.copies, 100_000)
-                assert verdict is not None or grid.turns
+                assert verdict is not None
             else:
                 verdict = geometry.by_projection(grid.copies, axis, sections, 10**6)
             if isinstance(verdict, Refutation):

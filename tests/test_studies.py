@@ -111,7 +111,7 @@ def test_a_killed_study_resumes(cli, tmp_path, write, jobs):
 def test_failures_do_not_stop_the_rest(tmp_path, write):
     fatal = write(
         "fatal.py",
-        "import os, relax\ndef model(i):\n    return os._exit(1) if i.name == '2d-1_8_1' else relax.obpp_model(i, 'volume')",
+        "import os, relax\ndef model(i):\n    return os._exit(1) if i.name == '2d-1_8_1' else relax.obpp_model(i)",
     )
     instances = [*INSTANCES[:3], relax.Instance([1, 1], [[2, 2]], "misfit")]
     table = relax.study(instances, "obpp", tmp_path / "study", **GRID, models=[fatal], jobs=2).table

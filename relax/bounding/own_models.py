@@ -1,6 +1,7 @@
 """The PuLP models for users to inspect and extend, and a safe way to solve them."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -33,7 +34,7 @@ def okp_model(instance: Instance, scales: str = "generated", *, integer: bool = 
         raise InputError("no box fits in the container, so there is nothing to model")
     progress, lp = Progress("okp", source.grid, Deadline(_BUILDING_SECONDS)), KnapsackLp(source.grid, source.fixed)
     with progress.deadline.share(1):
-        tighten(progress, source, lp)
+        tighten(progress, replace(source, deadline=progress.deadline), lp)
     return KnapsackModel(source, [*source.fixed, *lp.binding], integer=integer)
 
 

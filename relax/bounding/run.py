@@ -61,7 +61,7 @@ def bound(
     deadline = Deadline(time_limit)
     grid = prepare(instance, problem, merge=not edges and not own_scales)
     progress = Progress(problem, grid, deadline, solver, edges, checking_allowance=max(40, 4 * time_limit))
-    source = Source(grid, SOURCES[scales], functions, [as_row(scale, grid) for scale in own_scales])
+    source = Source(grid, SOURCES[scales], deadline, functions, [as_row(scale, grid) for scale in own_scales])
     _start(progress, source)
 
     def result() -> Result:

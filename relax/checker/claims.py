@@ -7,9 +7,9 @@ from operator import attrgetter
 from typing import Any
 
 from relax.checker.boxes import Boxes, boxes_of, fitting_sizes, next_height_below
-from relax.checker.geometry import check_refutation
 from relax.checker.packing import check_packing
 from relax.checker.reading import Clock, field, listed, require, step, whole, wholes
+from relax.checker.refutations import check_refutation
 from relax.checker.selections import check_limit
 from relax.errors import CertificateError, InputError
 from relax.instance import PROBLEMS, Instance, Number

@@ -5,7 +5,11 @@ from contextlib import contextmanager
 from time import monotonic
 from typing import Any
 
+from numpy.typing import NDArray
+
 from relax.errors import CertificateError
+
+Array = NDArray[Any]
 
 _LARGEST = 2**8000
 

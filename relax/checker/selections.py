@@ -5,14 +5,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relax.checker.boxes import Boxes
-from relax.checker.geometry import check_refutation
-from relax.checker.reading import field, listed, permutation, require, step, whole, wholes
+from relax.checker.reading import Array, field, listed, permutation, require, step, whole, wholes
+from relax.checker.refutations import check_refutation
 from relax.checker.scales import Row, read_row
-
-Array = NDArray[Any]
 
 _ROW_STEPS = 2**30
 _MOST_BOXES, _MOST_TABLE, _MOST_BATCH_BYTES = 5000, 2 * 10**7, 4_000_000

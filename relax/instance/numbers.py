@@ -99,14 +99,14 @@ def to_json(number: Number) -> int | float | str:
     """A JSON number if that is exact, and a string otherwise."""
     if number.denominator == 1:
         return number.numerator
-    if abs(number) < 10**15 and Fraction(repr(float(number))) == number:
+    if -(10**15) < number < 10**15 and Fraction(repr(float(number))) == number:
         return float(number)
     return str(number)
 
 
 def outward(number: Number, *, up: bool) -> int | float:
     """The nearest JSON number on the safe side."""
-    if number.denominator == 1 or abs(number) >= 2**53:
+    if number.denominator == 1 or not -(2**53) < number < 2**53:
         return math.ceil(number) if up else math.floor(number)
     nearest = float(number)
     while (Fraction(repr(nearest)) < number) if up else (Fraction(repr(nearest)) > number):

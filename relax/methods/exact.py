@@ -43,7 +43,7 @@ def _close_value(progress: Progress, source: Source) -> None:
     try:
         lp = KnapsackLp(source.grid, source.fixed)
         tighten(unproved, source, lp, quick=True, rounds=15)
-        descent = Descent(unproved, _DecidingJudge(source, progress.deadline, subsets=True), lp)
+        descent = Descent(unproved, _DecidingJudge(source, subsets=True), lp)
         if not (descent.run(1) and descent.run(2)):
             raise OutOfTime
     finally:

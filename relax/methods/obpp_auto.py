@@ -36,7 +36,7 @@ def start_covering(
 
 def auto(progress: Progress, source: Source) -> None:
     deadline = progress.deadline
-    judge = Judge(source, deadline, subsets=source.recipe.alternate)
+    judge = Judge(source, subsets=source.recipe.alternate)
     attempts = judge.packer.containers(30, deadline)
     with deadline.share(0.6):
         containers_by_functions(progress, source)

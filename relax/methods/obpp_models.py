@@ -21,7 +21,7 @@ from relax.scales.source import SOURCES, Source
 def _generate_columns(progress: Progress, source: Source) -> Covering | None:
     containers_by_functions(progress, source)
     generated = containers_by_lp(progress, source)
-    judge = Judge(source, progress.deadline, subsets=False)
+    judge = Judge(source, subsets=False)
     layouts = pack_containers(progress, judge.packer.containers(30, progress.deadline), 5)
     covering = start_covering(progress, judge, layouts, generated)
     if covering is None:
@@ -77,7 +77,7 @@ def milp(progress: Progress, source: Source) -> None:
 
 def _confirm(progress: Progress, source: Source, claimed: int) -> None:
     """Branching leaves no proof, so look for another one: the covering LP with every means of refutation."""
-    judge = Judge(Source(source.grid, SOURCES["generated"]), progress.deadline, subsets=True)
+    judge = Judge(Source(source.grid, SOURCES["generated"], progress.deadline), subsets=True)
     with progress.deadline.share(1):
         layouts = pack_containers(progress, judge.packer.containers(30, progress.deadline), 40)
         if covering := start_covering(progress, judge, layouts):

@@ -49,7 +49,7 @@ def milp(progress: Progress, source: Source) -> None:
         return
     with progress.deadline.share(0.6):
         lp.add(solve_in_rounds(progress, source, [*source.fixed, *lp.binding]))
-    judge = Judge(source, progress.deadline, subsets=False)
+    judge = Judge(source, subsets=False)
     with progress.deadline.share(0.1):
         pack_value(progress, judge.packer, source.grid.min_copies, 2000)
     try:

@@ -1,5 +1,6 @@
 """OKP by the exact search: `knapsack`, `search` and `auto`."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -19,8 +20,6 @@ from relax.relaxations.search.pool import MOST_MOVES, Pool, TooLarge
 from relax.relaxations.search.scan import Scan
 from relax.scales.row import Row
 from relax.scales.source import Source
-
-import os
 
 _FIRST_ROUNDS, _FIRST_TRIES, _FIRST_WORK = int(os.environ.get("FR", 15)), int(os.environ.get("FT", 300)), 30_000_000
 #: With more boxes than this in the LP's solution, branching on LPs tends to do better than the search.
@@ -57,7 +56,7 @@ def knapsack(progress: Progress, source: Source) -> None:
 
     with progress.deadline.share(0.3):
         closed_form.value(progress, source)
-    closed_form.best_single_row(source, solve, progress.deadline)
+    closed_form.best_single_row(source, solve)
 
 
 def search(progress: Progress, source: Source) -> None:
@@ -71,7 +70,7 @@ def auto(progress: Progress, source: Source) -> None:
 def _search(progress: Progress, source: Source, *, with_solver: bool) -> None:
     """A short search settles most instances. The others get every cheaper bound before the search goes on."""
     deadline = progress.deadline
-    judge, lp = Judge(source, deadline, subsets=source.recipe.alternate), KnapsackLp(source.grid, source.fixed)
+    judge, lp = Judge(source, subsets=source.recipe.alternate), KnapsackLp(source.grid, source.fixed)
 
     def pack(favoured: Array | None, tries: int) -> None:
         with deadline.share(0.15):
@@ -105,6 +104,8 @@ def _search(progress: Progress, source: Source, *, with_solver: bool) -> None:
             deadline.check()
             return
         descent.add_rows(rows)
+        with deadline.share(0.5):
+            descent.confirm_claim()
     assert descent is not None
     for level in judge.levels:
         progress.complete = descent.run(level)

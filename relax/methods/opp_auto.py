@@ -1,5 +1,7 @@
 """OPP by scales, stretching, the packer and the geometric tests."""
 
+import numpy as np
+
 from relax.methods.packing import pack_one
 from relax.relaxations.progress import Progress
 from relax.relaxations.proof import Limit, Refutation
@@ -14,7 +16,7 @@ def as_proof(verdict: Verdict) -> Limit | Refutation | None:
 
 
 def auto(progress: Progress, source: Source) -> None:
-    judge = Judge(source, progress.deadline, subsets=source.recipe.alternate, shrink=False)
+    judge = Judge(source, subsets=source.recipe.alternate, shrink=False)
     with progress.deadline.share(0.1):
         pack_one(progress, judge.packer, 20)
     if not progress.settled:
@@ -25,7 +27,7 @@ def auto(progress: Progress, source: Source) -> None:
         verdict = judge.examine(source.grid.copies, level)
         if proof := as_proof(verdict):
             progress.prove(2, proof)
-        elif verdict is not None:
+        elif isinstance(verdict, np.ndarray):
             progress.offer([(verdict, 1)])
             return
     pack_one(progress, judge.packer, 20_000)

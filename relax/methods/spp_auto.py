@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from relax.methods.opp_auto import as_proof
 from relax.methods.packing import pack_strip
 from relax.packing.packer import Packer
@@ -26,14 +28,14 @@ def auto(progress: Progress, source: Source) -> None:
             if height not in judges:
                 trial = replace(source, grid=strip.trial_grid(progress, height), own_rows=())
                 judges = {key: judge for key, judge in judges.items() if key == progress.bound}
-                judges[height] = Judge(trial, progress.deadline, subsets=source.recipe.alternate, shrink=False)
+                judges[height] = Judge(trial, subsets=source.recipe.alternate, shrink=False)
             grid = judges[height].source.grid
             verdict = judges[height].examine(grid.copies, level)
             if proof := as_proof(verdict):
                 progress.prove(height + 1, proof, grid)
                 stride *= 2 if level < 3 else 1
                 continue
-            if verdict is not None:
+            if isinstance(verdict, np.ndarray):
                 progress.offer([(verdict, 1)], grid)
             undecided = min(height, progress.reached or height)
         if progress.settled:

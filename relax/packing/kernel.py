@@ -8,7 +8,21 @@ import numpy as np
 from relax.arrays import Array
 from relax.compiled import kernel
 
-_MOST_SPACES = 400
+#: The more boxes, the fewer empty spaces are kept, so that one filling stays a fraction of a second.
+_MOST_SPACES, _FEWEST_SPACES, _SPACES_TIMES_BOXES = 400, 30, 600_000
+
+
+@kernel("i8(i8[:,::1])")
+def _smallest_space(spaces: Array) -> int:
+    d = spaces.shape[1] // 2
+    worst, least = 0, np.inf
+    for index in range(len(spaces)):
+        volume = 1.0
+        for axis in range(d):
+            volume *= spaces[index, d + axis] - spaces[index, axis]
+        if volume < least:
+            worst, least = index, volume
+    return worst
 
 
 @kernel("i8(i8[:,::1], i8, i8[::1], i8[::1], i8[:,::1])")
@@ -31,7 +45,7 @@ def _carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Arra
             axis = side % d
             low = spaces[index, axis] if side < d else block[d + axis]
             high = block[axis] if side < d else spaces[index, d + axis]
-            if high - low >= smallest[axis] and made < len(fresh):
+            if high - low >= smallest[axis]:
                 for k in range(2 * d):
                     fresh[made, k] = spaces[index, k]
                 fresh[made, axis], fresh[made, d + axis] = low, high
@@ -48,8 +62,7 @@ def _carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Arra
             if inside:
                 break
         if not inside:
-            # When the list is full, an old space makes way: it is the likeliest to be a useless sliver.
-            target = kept if kept < len(spaces) else np.random.randint(kept // 2)
+            target = kept if kept < len(spaces) else _smallest_space(spaces)
             for k in range(2 * d):
                 spaces[target, k] = fresh[index, k]
             kept = min(kept + 1, len(spaces))
@@ -88,7 +101,8 @@ def _fill(
 ) -> int:
     """Write the blocks, and the copies packed of each entry. Return the number of blocks."""
     d = len(container)
-    block, spaces, fresh = scratch[0], scratch[1 : _MOST_SPACES + 1], scratch[_MOST_SPACES + 1 :]
+    most = len(scratch) // (1 + 2 * d)
+    block, spaces, fresh = scratch[0], scratch[1 : 1 + most], scratch[1 + most :]
     for axis in range(d):
         spaces[0, axis], spaces[0, d + axis] = 0, container[axis]
     count, placed = 1, 0
@@ -178,7 +192,8 @@ def pack(
                 smallest[axis] = min(smallest[axis], sizes[shape, axis])
     for axis in range(d):
         pull[axis] = 1.0 / sizes[0, axis] if axis == d - 1 else 0.01 ** (d - 1 - axis) / container[axis]
-    scratch = np.empty((3 * _MOST_SPACES, 2 * d), np.int64)
+    spaces = max(_FEWEST_SPACES, min(_MOST_SPACES, _SPACES_TIMES_BOXES // (n * max(1, d - 1) + 1)))
+    scratch = np.empty((1 + (1 + 2 * d) * spaces, 2 * d), np.int64)
     blocks, packed = np.empty((room, 1 + 2 * d), np.int64), np.empty(n, np.int64)
     kept_entries, kept_pull, kept_packed, best = entries.copy(), pull.copy(), packed.copy(), blocks[:0].copy()
     kept_worth = best_worth = -1.0

@@ -75,8 +75,9 @@ def plot_profiles(frame: "pd.DataFrame", ax: Axes | None = None, *, of: str = "s
         reached = np.sort(each.dropna().to_numpy())
         shares = np.minimum(np.arange(len(reached) + 2), len(reached)) / len(each)
         dashes = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)))[(len(sources) - 1 - sources.index(scales)) % 5]
-        style = {"color": mpl.colormaps["tab10"](methods.index(method) % 10), "linestyle": dashes}
-        axes.step([1, *reached, right], shares, where="post", label=literal(f"{method}, {scales}"), **style)
+        colour = mpl.colormaps["tab10"](methods.index(method) % 10)
+        label = literal(f"{method}, {scales}")
+        axes.step([1, *reached, right], shares, where="post", label=label, color=colour, ls=dashes)
     axes.set(xscale="log" if right > 5 else "linear", ylim=(0, 1.03), ylabel="share of instances")
     axes.set(xlabel=f"factor from the {'fastest' if of == 'seconds' else 'strongest'}", title=f"Profile of {of}")
     axes.legend(fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + (len(axes.lines) > 18))

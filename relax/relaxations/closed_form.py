@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from relax.arrays import Array
-from relax.clock import Deadline
 from relax.relaxations.fractional import prove_fractional
 from relax.relaxations.progress import Progress
 from relax.relaxations.proof import Guide, Limit
@@ -41,7 +40,7 @@ def containers_by_functions(progress: Progress, source: Source) -> None:
 def containers_by_lp(progress: Progress, source: Source, starts: int = 1) -> list[Row]:
     """Lemma 12 over generated scales, which are returned."""
     rows = []
-    for row in source.generate(source.grid.copies, progress.deadline, goal=progress.bound, starts=starts):
+    for row in source.generate(source.grid.copies, goal=progress.bound, starts=starts):
         progress.prove_containers(Limit.of_row(row))
         rows.append(row)
         if progress.settled:
@@ -54,7 +53,7 @@ def containers(progress: Progress, source: Source) -> None:
     containers_by_lp(progress, source)
 
 
-def best_single_row(source: Source, solve: Callable[[Row], Array], deadline: Deadline) -> None:
+def best_single_row(source: Source, solve: Callable[[Row], Array]) -> None:
     """Call `solve`, which returns the amounts of an optimal knapsack, on every row that could be the best.
 
     A row can beat those before it only if it cuts off all their solutions, which rules out most rows unseen.
@@ -65,7 +64,7 @@ def best_single_row(source: Source, solve: Callable[[Row], Array], deadline: Dea
         seen = 0
         while True:
             for amounts in solutions[seen:]:
-                deadline.check()
+                source.deadline.check()
                 np.minimum(violation, products.volumes(amounts), out=violation)
             seen = len(solutions)
             position = int(violation.argmax())
@@ -73,18 +72,18 @@ def best_single_row(source: Source, solve: Callable[[Row], Array], deadline: Dea
                 break
             violation[position] = 0
             solutions.append(solve(products.row(products.index(position))))
-    for row in _generated_for(source, solutions, deadline):
+    for row in _generated_for(source, solutions):
         solutions.append(solve(row))
 
 
-def _generated_for(source: Source, solutions: list[Array], deadline: Deadline) -> Iterator[Row]:
+def _generated_for(source: Source, solutions: list[Array]) -> Iterator[Row]:
     for _ in range(_GENERATED_ROUNDS if source.recipe.lp else 0):
         typical = np.mean(solutions[-8:], axis=0)
-        rows = list(source.generate(typical, deadline, goal=1))
+        rows = list(source.generate(typical, goal=1))
         if rows:
             yield max(rows, key=lambda row: float(row.shares @ typical))
 
 
 def value(progress: Progress, source: Source) -> None:
     """The best fractional knapsack."""
-    best_single_row(source, lambda row: prove_fractional(progress, Guide([(1, row)])), progress.deadline)
+    best_single_row(source, lambda row: prove_fractional(progress, Guide([(1, row)])))

@@ -61,5 +61,5 @@ def tighten(progress: Progress, source: Source, lp: KnapsackLp, *, quick: bool =
             prove_fractional(progress, Guide([(1, worst)]))
             return
         prove_fractional(progress, guide)
-        if progress.settled or not lp.add(source.violated(lp.amounts, progress.deadline, _ROWS_PER_ROUND, quick=quick)):
+        if progress.settled or not lp.add(source.violated(lp.amounts, _ROWS_PER_ROUND, quick=quick)):
             return

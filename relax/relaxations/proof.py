@@ -28,7 +28,7 @@ class Separation:
 
     #: The selected types, numbered among themselves. Their copies are the boxes, numbered in this order.
     order: Sequence[int]
-    #: The pair branched on at each node, depth first, as first × boxes + second.
+    #: The pair branched on at each node, depth first, as first × boxes + second. A box with itself is turned.
     pairs: Array
 
 

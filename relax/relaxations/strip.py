@@ -35,5 +35,5 @@ def height(progress: Progress, source: Source) -> None:
     copies = source.grid.copies
     for row in source.largest(copies, 1):
         height_by_row(progress, row)
-    for row in source.generate(copies, progress.deadline):
+    for row in source.generate(copies):
         height_by_row(progress, row)

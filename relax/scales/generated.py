@@ -52,7 +52,7 @@ class Generator:
         others = [scale.shares for other, scale in enumerate(scales) if other != axis]
         cross_sections = np.prod([np.ones(self._grid.shapes), *others], axis=0)
         scale = self._lps[axis].best_scale(amounts, cross_sections, deadline, to_beat)
-        return scale and Row.of(self._grid, [*scales[:axis], scale, *scales[axis + 1 :]])
+        return None if scale is None else Row.of(self._grid, [*scales[:axis], scale, *scales[axis + 1 :]])
 
     def _climb(
         self, row: Row, steps: list[int], amounts: Array, deadline: Deadline, goal: float, tried: set[tuple[bytes, ...]]

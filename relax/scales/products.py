@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -15,6 +16,7 @@ Index = tuple[int, ...]
 #: The most floats in one table or intermediate array.
 MOST_ENTRIES = 1_000_000
 _QUICK_WORK = 3_000_000
+_STARTS = 12
 #: With rotation a matrix product will not do, and each product costs about this much more.
 _TURNING_COST = 30
 
@@ -22,7 +24,7 @@ _TURNING_COST = 30
 def most_per_axis(grid: Grid, varying_axes: int) -> int:
     """How many scales an axis may have for all products to be evaluated in a fraction of a second."""
     cost = max(1, grid.shapes) * (_TURNING_COST if grid.turns else 1)
-    products = min(4 * MOST_ENTRIES, 10**9 / cost)
+    products = min(4 * MOST_ENTRIES, 4 * 10**8 / cost)
     return max(2, min(int(products ** (1 / varying_axes)), MOST_ENTRIES // max(1, grid.shapes)))
 
 
@@ -52,7 +54,7 @@ class Products:
     def largest(self, amounts: Array, count: int, *, quick: bool = False) -> list[tuple[float, Index]]:
         """Products that give `amounts` a large volume, the largest first. `quick` may miss the very largest."""
         cost = np.count_nonzero(amounts) * (_TURNING_COST if self.grid.turns else 1)
-        if quick and math.prod(self.shape) * (cost + 10) > _QUICK_WORK:
+        if quick and math.prod(self.shape) > max(_QUICK_WORK / (cost + 10), 2 * _STARTS * sum(self.shape)):
             return self._climb(amounts)[:count]
         volumes = self.volumes(amounts)
         if count == 1:
@@ -64,14 +66,14 @@ class Products:
             positions = best[np.argsort(-volumes[best], kind="stable")[:count]].tolist()
         return [(float(volumes[position]), self.index(position)) for position in positions]
 
-    def _climb(self, amounts: Array, starts: int = 12) -> list[tuple[float, Index]]:
+    def _climb(self, amounts: Array) -> list[tuple[float, Index]]:
         """From several starts, give each axis in turn its best scale."""
         support = _Support(self.grid, amounts)
-        shares = [table.shares[:, support.shapes] for table in self.tables]
-        chosen = [np.resize(spread(np.arange(size), starts), starts) for size in self.shape]
-        volumes = np.zeros((starts, 1))
+        shares = [table.shares.take(support.shapes, axis=1) for table in self.tables]
+        chosen = [np.resize(spread(np.arange(size), _STARTS), _STARTS) for size in self.shape]
+        volumes = np.zeros((_STARTS, 1))
         for axis in 2 * list(range(len(shares))):
-            others = np.ones((starts, len(support.shapes)))
+            others = np.ones((_STARTS, len(support.shapes)))
             for other, table in enumerate(shares):
                 if other != axis:
                     others *= table[chosen[other]]
@@ -83,7 +85,10 @@ class Products:
 
 def all_volumes(grid: Grid, shares: Sequence[Array], amounts: Array) -> Array:
     support = _Support(grid, amounts)
-    *leading, last = [table[:, support.shapes] for table in shares]
+    # The longest table goes into the matrix product, and the combinations of the others are spelt out.
+    longest = max(range(len(shares)), key=lambda axis: (len(shares[axis]), axis))
+    leading = [table.take(support.shapes, axis=1) for table in shares]
+    last = leading.pop(longest)
     sizes = [len(table) for table in leading]
     count = math.prod(sizes)
     chunk = max(1, MOST_ENTRIES // max(1, len(support.shapes) * (len(last) if grid.turns else 1)))
@@ -94,7 +99,7 @@ def all_volumes(grid: Grid, shares: Sequence[Array], amounts: Array) -> Array:
         for table, chosen in zip(leading, np.unravel_index(positions, sizes) if sizes else (), strict=True):
             partial *= table[chosen]
         volumes[start : start + chunk] = support.volumes(partial, last)
-    return volumes.ravel()
+    return np.moveaxis(volumes.reshape(*sizes, len(last)), -1, longest).ravel()
 
 
 class _Support:
@@ -103,10 +108,13 @@ class _Support:
     def __init__(self, grid: Grid, amounts: Array) -> None:
         types = np.flatnonzero(amounts)
         self.amounts = amounts[types].astype(float)
-        self.shapes = np.flatnonzero(amounts[grid.owner]) if grid.turns else types
-        self.first = np.searchsorted(self.shapes, grid.first[types]) if len(self.shapes) > len(types) else None
+        counts = np.diff(grid.first)[types] if grid.turns else np.ones(1, dtype=np.int64)
+        self._turns = int(counts.max(initial=1))
+        #: Each type's first orientation, then each type's second, and so on; short lists repeat.
+        self.shapes = (grid.first[types] + np.arange(self._turns)[:, None] % counts).ravel()
 
     def volumes(self, left: Array, right: Array) -> Array:
-        if self.first is None:
+        if self._turns == 1:
             return np.asarray((left * self.amounts) @ right.T)
-        return np.asarray(np.minimum.reduceat(left[:, None, :] * right, self.first, axis=2) @ self.amounts)
+        pairs = zip(np.hsplit(left, self._turns), np.hsplit(right, self._turns), strict=True)
+        return np.asarray(reduce(np.minimum, (a[:, None, :] * b for a, b in pairs)) @ self.amounts)

@@ -57,6 +57,7 @@ class Source:
 
     grid: Grid
     recipe: Recipe
+    deadline: Deadline = field(default_factory=Deadline)
     functions: Sequence[DualFeasibleFunction] = ()
     own_rows: Sequence[Row] = field(default_factory=tuple)
 
@@ -77,27 +78,26 @@ class Source:
 
     def largest(self, amounts: Array, count: int, above: float = -1, *, quick: bool = False) -> list[Row]:
         """Up to `count` products of functions that give `amounts` a volume over `above`, the largest first."""
-        found = [
-            (volume, products, index)
-            for products in self.products
-            for volume, index in products.largest(amounts, count, quick=quick)
-            if volume > above
-        ]
+        found = []
+        for products in self.products[:1] if quick and self.recipe.products is _with_dff else self.products:
+            self.deadline.check()
+            best = products.largest(amounts, count, quick=quick)
+            found += [(volume, products, index) for volume, index in best if volume > above]
         found.sort(key=lambda entry: -entry[0])
         return [products.row(index) for _, products, index in found[:count]]
 
-    def generate(self, amounts: Array, deadline: Deadline, goal: float = 0, starts: int = 1) -> Iterator[Row]:
+    def generate(self, amounts: Array, goal: float = 0, starts: int = 1) -> Iterator[Row]:
         """Rows found by LP for `amounts`, if the recipe has them."""
         if self.recipe.lp:
-            yield from self.generator.rows(amounts, self.largest(amounts, starts, quick=True), deadline, goal)
+            yield from self.generator.rows(amounts, self.largest(amounts, starts, quick=True), self.deadline, goal)
 
-    def violated(self, amounts: Array, deadline: Deadline, count: int = 1, *, quick: bool = False) -> list[Row]:
+    def violated(self, amounts: Array, count: int = 1, *, quick: bool = False) -> list[Row]:
         """Rows that `amounts` breaks, by the cheapest means that finds some. `quick` tries only the cheapest."""
         rows = self.largest(amounts, count, 1 + _TOLERANCE, quick=quick)
-        return rows if rows or quick else self.violated_by_lp(amounts, deadline)
+        return rows if rows or quick else self.violated_by_lp(amounts)
 
-    def violated_by_lp(self, amounts: Array, deadline: Deadline, starts: int = 2) -> list[Row]:
-        for row in self.generate(amounts, deadline, goal=1, starts=starts):
+    def violated_by_lp(self, amounts: Array, starts: int = 2) -> list[Row]:
+        for row in self.generate(amounts, goal=1, starts=starts):
             if row.shares @ amounts > 1 + _TOLERANCE:
                 return [row]
         return []

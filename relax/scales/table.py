@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from relax.arrays import Array, spread
+from relax.arrays import MACHINE_LIMIT, Array, spread
 from relax.functions.family import Axis, Family
 from relax.functions.identity import IDENTITY
 from relax.instance.grid import Grid
@@ -17,7 +17,8 @@ _CHECKABLE = 20_000
 
 
 def axis_of(grid: Grid, axis: int) -> Axis:
-    return Axis(2 * grid.sizes[axis], 2 * grid.container[axis], grid.copies[grid.owner], axis not in grid.closed_axes)
+    sizes = grid.sizes[axis].astype(np.int64) if grid.container[axis] <= MACHINE_LIMIT else grid.sizes[axis]
+    return Axis(2 * sizes, 2 * grid.container[axis], grid.copies[grid.owner], axis not in grid.closed_axes)
 
 
 @dataclass(frozen=True, eq=False)

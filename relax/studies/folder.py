@@ -117,8 +117,8 @@ class Folder:
         }
         versions = {"python": platform.python_version(), **{package: version(package) for package in _PACKAGES}}
         if not self._plan.exists():
-            plan = {"format": "relax-study", "version": 1, "options": options, "versions": versions}
-            write_whole(self._plan, json.dumps(plan, indent=1) + "\n")
+            new = {"format": "relax-study", "version": 1, "options": options, "versions": versions}
+            write_whole(self._plan, json.dumps(new, indent=1) + "\n")
         plan = self.plan()
         differing = [
             key.replace("cells", "methods or scales") for key in options if options[key] != plan["options"].get(key)

@@ -33,6 +33,7 @@ def _page(study: Study) -> str:
 
     picture = io.BytesIO()
     comparison_figure(study.table).savefig(picture, format="png", dpi=110)
+    encoded = base64.b64encode(picture.getvalue()).decode()
     options, table = study.options, study.table
     title = html.escape(f"Study of {options['problem']} bounds on {options['instances']['count']} instances")
     settings = [(key, options[key]) for key in ("time_limit", "solver")] + list(study.versions.items())
@@ -49,11 +50,12 @@ def _page(study: Study) -> str:
                 text_table(table[chosen][columns].to_numpy().tolist(), columns, "html"),
             ]
     parts += [
-        "<p>A gap is the percentage between a bound and the best known packing. An instance is closed where they meet.</p>",
-        f'<img alt="Mean gaps and performance profiles" src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}">',
+        "<p>A gap is the percentage between a bound and the best known packing. Closed means that they meet.</p>",
+        f'<img alt="Mean gaps and performance profiles" src="data:image/png;base64,{encoded}">',
         f"<h2>By group</h2>{study.summary_text('html')}",
         f"<h2>Dominance</h2><p>Sometimes stronger, and never weaker.</p>{study.dominance_text('html')}",
         f"<h2>Options and versions</h2>{text_table(settings, ('setting', 'value'), 'html')}",
     ]
     head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
-    return f'<!doctype html>\n<html lang="en"><head>{head}<style>{_STYLE}</style></head><body>{"".join(parts)}</body></html>\n'
+    body = "".join(parts)
+    return f'<!doctype html>\n<html lang="en"><head>{head}<style>{_STYLE}</style></head><body>{body}</body></html>\n'

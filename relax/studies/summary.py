@@ -67,8 +67,8 @@ class Study:
                 refuted = float("inf") if row["answer"] == "no" else 0
                 strength = refuted if row["bound"] is None else row["bound"] * (-1 if row["problem"] == "okp" else 1)
                 for group in [group_of(row["name"]), *["all"] * several]:
-                    cell = strengths.setdefault(group, {}).setdefault(f"{row['method']}, {row['scales']}", {})
-                    cell[row["instance"]] = strength
+                    cell = f"{row['method']}, {row['scales']}"
+                    strengths.setdefault(group, {}).setdefault(cell, {})[row["instance"]] = strength
         pairs = []
         for group in sorted(strengths, key=lambda group: group == "all"):
             for cell, ours in strengths[group].items():

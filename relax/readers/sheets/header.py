@@ -66,8 +66,8 @@ def columns_of(titles: Sequence[Any], chosen: Sequence[str] = ()) -> list[Column
     """`chosen` holds the user's own assignments: titles for the axes, and entries such as "copies=Pieces"."""
     given = {}
     for entry in chosen:
-        role, equals, title = entry.partition("=")
-        given[_fold(title if equals else entry)] = role.strip() if equals else "chosen"
+        key, equals, title = entry.partition("=")
+        given[_fold(title if equals else entry)] = key.strip() if equals else "chosen"
     columns = []
     for index, cell in enumerate(titles):
         title = "" if cell is None else " ".join(str(cell)[:200].split())
@@ -139,6 +139,7 @@ def _fold(title: str) -> str:
 
 
 def _word_and_unit(title: str) -> tuple[str, str | None]:
+    unit: str | None
     if bracketed := re.fullmatch(r"([^(\[]+)[(\[](?:in )?([^)\]]*)[)\]]\W*", title):
         word, unit = bracketed[1], unit_named(bracketed[2])
     else:

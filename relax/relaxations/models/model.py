@@ -59,13 +59,14 @@ class Model(ABC):
 
 def rounds(model: Model, solver_name: str, deadline: Deadline) -> Iterator[Solution]:
     """Each round's solution, until one breaks no row of the source. Every round's dual bound holds."""
+    model._source.deadline = deadline
     while True:
         solution = solver.solve(model.problem, solver_name, deadline)
         yield solution
         if solution.status != "optimal":
             return
         held = [amounts(variables, solution) for variables in model._containers()]
-        if not model._add_rows(row for each in held if each.any() for row in model._source.violated(each, deadline, 4)):
+        if not model._add_rows(row for each in held if each.any() for row in model._source.violated(each, 4)):
             return
 
 
@@ -74,7 +75,7 @@ def rows_of(model: Model) -> list[Row]:
 
 
 def amounts(variables: Sequence[Any], solution: Solution) -> Array:
-    return np.clip(np.round([solution.values.get(variable.name, 0) for variable in variables], 6), 0, 1e18)
+    return np.array([min(max(round(solution.values.get(each.name, 0), 6), 0), 1e18) for each in variables], float)
 
 
 def weighted_sum(weights: Sequence[float], variables: Sequence[Any]) -> Any:

@@ -6,6 +6,7 @@ the bound by one: a column above a threshold, or the proof that there is none.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from relax.arrays import Array, exact_dot
 from relax.highs import INFINITY, WarmLp
 from relax.relaxations.knapsack_lp import KnapsackLp
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Guide, Refutation
+from relax.relaxations.proof import Refutation
 from relax.relaxations.search.judge import Judge
 from relax.relaxations.search.pool import Pool
 from relax.relaxations.search.scan import OverBudget, Scan, guides_for
@@ -122,6 +123,7 @@ class Covering:
 
     def _record(self, verdict: object) -> bool:
         """Keep a row or refutation, and take out the columns that it cuts off. Return whether it was one."""
+        cut: Any
         if isinstance(verdict, Row):
             coefficients, capacity = verdict.rounded
             cut = self.columns @ coefficients > capacity

@@ -38,9 +38,7 @@ class Geometry:
 
     def __init__(self, grid: Grid, deadline: Deadline, *, shrink: bool) -> None:
         self._grid, self._deadline, self._shrinks = grid, deadline, shrink
-        self._container = np.array(grid.container, dtype=np.int64)
-        # Whichever way a box is turned, it contains its core.
-        self._cores = grid.least(grid.sizes)
+        self._shapes = (np.ascontiguousarray(grid.sizes), grid.first, np.array(grid.container, dtype=np.int64))
         self._order = np.argsort(-grid.volumes, kind="stable")
         self._fitting: set[tuple[int, Boxes]] = set()
         self._spent: dict[tuple[int, Boxes], int] = {}
@@ -124,26 +122,23 @@ class Geometry:
         return outcome.refute()
 
     def _separate(self, boxes: Boxes, budget: int) -> _Outcome:
-        types = np.array(boxes)
-        sizes = np.ascontiguousarray(self._cores[:, types])
-        positions = np.full(sizes.shape, -1, dtype=np.int64)
-        verdict, nodes = separate(sizes, self._container, types, positions, self._pairs[:budget])
+        shapes, positions = np.full(len(boxes), -1), np.full((self._grid.dimensions, len(boxes)), -1)
+        verdict, nodes = separate(*self._shapes, np.array(boxes), shapes, positions, self._pairs[:budget])
         pairs = self._pairs[: nodes if verdict == REFUTED else 0].copy()
         return _Outcome(
             verdict,
             nodes,
             lambda: Refutation(self._selection(boxes), Separation(_ranks(boxes), pairs)),
-            lambda: None if self._grid.turns else _layout(types, positions),
+            lambda: _layout(shapes, positions),
         )
 
     def _complete(self, shapes: Array, axis: int, along: Array) -> Layout | None:
         """Try to extend positions on one axis to a packing."""
         if len(shapes) > _MOST_SEPARATED:
             return None
-        sizes = np.ascontiguousarray(self._grid.sizes[:, shapes])
-        positions = np.full(sizes.shape, -1, dtype=np.int64)
+        positions = np.full((self._grid.dimensions, len(shapes)), -1)
         positions[axis] = along
-        verdict, _ = separate(sizes, self._container, shapes, positions, self._pairs[:5000])
+        verdict, _ = separate(*self._shapes, self._grid.owner[shapes], shapes, positions, self._pairs[:5000])
         return _layout(shapes, positions) if verdict == FITS else None
 
     def _boxes(self, selection: Array, most: int) -> Boxes:

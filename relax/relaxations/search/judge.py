@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from relax.arrays import Array
-from relax.clock import Deadline
 from relax.packing.model import Layout
 from relax.packing.packer import Packer
 from relax.relaxations.proof import Refutation
@@ -40,11 +39,11 @@ Verdict = Row | Refutation | Layout | None
 class Judge:
     """Without `subsets`, only rows of the source may cut a selection off."""
 
-    def __init__(self, source: Source, deadline: Deadline, *, subsets: bool, shrink: bool = True) -> None:
-        self.source, self.subsets, self._deadline = source, subsets, deadline
+    def __init__(self, source: Source, *, subsets: bool, shrink: bool = True) -> None:
+        self.source, self.subsets, self._deadline = source, subsets, source.deadline
         self.packer = Packer(source.grid)
         usable = subsets and source.grid.sizes.dtype != object
-        self.geometry = Geometry(source.grid, deadline, shrink=shrink) if usable else None
+        self.geometry = Geometry(source.grid, source.deadline, shrink=shrink) if usable else None
         self._undecided: dict[bytes, int] = {}
         self._sections: dict[tuple[bytes, int], list[list[Scale]]] = {}
 
@@ -94,12 +93,12 @@ class Judge:
         source = self.source
         if not self.subsets:
             by_functions = self._cut(selection, source.largest(selection, 1, 1))
-            return by_functions or self._cut(selection, source.violated_by_lp(selection, self._deadline))
+            return by_functions or self._cut(selection, source.violated_by_lp(selection))
         # Own scales are stronger and quicker to find. A row for all boxes cuts off more, if there is one.
         own = self._by_own_scales(selection, starts=2)
         if own is None or (selection == source.grid.copies).all():
             return own
-        return self._cut(selection, source.violated_by_lp(selection, self._deadline)) or own
+        return self._cut(selection, source.violated_by_lp(selection)) or own
 
     def _by_own_scales(self, selection: Array, starts: int) -> Refutation | None:
         """Scales that hold for the selection's own boxes only."""

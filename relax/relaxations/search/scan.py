@@ -68,7 +68,9 @@ class Scan:
                 *(pool.moves, self._gains, self._costs, self._tables, self._room),
                 *(pool.loads, pool.room[: len(pool.rows)], pool.row_uses),
                 *(pool.newest_ban, pool.bans, pool.ban_counts),
-                *(self.threshold - self._base, int(min(_SLICE, budget - self.work)), self._path, self._state),
+                self.threshold - self._base,
+                int(min(_SLICE, budget - self.work)),
+                *(self._path, self._state),
             )
             if outcome == FINISHED:
                 break

@@ -1,78 +1,15 @@
-"""Checks that a set of boxes does not fit in one container."""
+"""Checks that boxes cannot even be given positions along one axis."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relax.checker.boxes import Boxes
-from relax.checker.reading import field, listed, permutation, require, whole, wholes
-from relax.checker.scales import read_product, read_row
+from relax.checker.reading import Array, field, listed, permutation, require, whole
+from relax.checker.scales import read_product
 
-Array = NDArray[Any]
-
-# With these limits, no sum or product below can leave 64 bits.
-_LONGEST, _SECTION_STEPS, _MOST_BOXES = 2**40, 2**20, 64
-_BATCH = 4096
-
-
-def check_refutation(boxes: Boxes, document: Any) -> dict[int, int]:
-    """Return the copies of each type that have been shown not to fit together."""
-    subset, counts = boxes.subset(field(document, "boxes"))
-    if "row" in document:
-        row = read_row(subset, document["row"])
-        total = sum(size * count for size, count in zip(row.coefficients, counts.values(), strict=True))
-        require(total > row.capacity, "the boxes do not break their row")
-        return counts
-    require(max(boxes.container) <= _LONGEST and sum(counts.values()) <= _MOST_BOXES, "too large for a geometric step")
-    if "separation" in document:
-        _replay_separation(subset, document["separation"])
-    else:
-        _search_projection(subset, field(document, "projection"))
-    return counts
-
-
-def _replay_separation(boxes: Boxes, document: object) -> None:
-    """Any two boxes are apart along some axis. The certificate names a pair, and every way to part them is followed.
-
-    gaps[axis, i, j] is a lower bound on position j minus position i; positions may be taken to be whole.
-    """
-    types = [k for k in permutation(field(document, "order"), len(boxes.types)) for _ in range(boxes.types[k].copies)]
-    n = len(types)
-    # A box that may turn is replaced by the core that all its orientations contain.
-    sizes = np.array([np.min(boxes.types[kind].shapes, axis=0) for kind in types]).T
-    gaps = [
-        (sides[:, None] - side) * (1 - np.eye(n, dtype=np.int64))
-        for sides, side in zip(sizes, boxes.container, strict=True)
-    ]
-    # While nothing tells an axis from its mirror image, one direction stands for both.
-    symmetric = set(range(len(gaps)))
-    for box in range(1, n):
-        if types[box] == types[box - 1]:  # copies may be taken in their order along the first axis
-            gaps[0] = _with_gap(gaps[0], box - 1, box, 0)
-            symmetric.discard(0)
-    open_cases = [(gaps, symmetric)]
-    for pair in wholes(field(document, "pairs"), "the pairs", most=n * n - 1):
-        boxes.clock.tick()
-        i, j = divmod(pair, n)
-        require(open_cases and i != j and len(open_cases) <= 20_000, "the pairs do not form a search tree")
-        gaps, symmetric = open_cases.pop()
-        cases = []
-        for axis in range(len(gaps)):
-            for first, second in ((i, j), (j, i)):
-                size = sizes[axis, first]
-                if gaps[axis][second, first] + size <= 0:
-                    if first == i or axis not in symmetric:
-                        apart = _with_gap(gaps[axis], first, second, size)
-                        cases.append(([*gaps[:axis], apart, *gaps[axis + 1 :]], symmetric - {axis}))
-                    gaps[axis] = _with_gap(gaps[axis], second, first, 1 - size)
-        open_cases += reversed(cases)
-    require(not open_cases, "the pairs leave an arrangement open")
-
-
-def _with_gap(gaps: Array, first: int, second: int, gap: int) -> Array:
-    return np.asarray(np.maximum(gaps, gaps[:, first, None] + gap + gaps[second]))
+_SECTION_STEPS, _BATCH = 2**20, 4096
 
 
 class _Sweeps(NamedTuple):
@@ -93,7 +30,7 @@ class _Sweeps(NamedTuple):
         return _Sweeps(*(array[rows] for array in self))
 
 
-def _search_projection(boxes: Boxes, document: object) -> None:
+def search_projection(boxes: Boxes, document: object) -> None:
     """In a packing, the boxes met at any position along an axis have cross-sections that fit the container's.
 
     If positions with that property exist, so do some in which no box could start one step earlier, and (by

@@ -1,0 +1,66 @@
+"""Checks that boxes cannot all be kept apart: any two must be, along some axis."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from relax.checker.boxes import Boxes
+from relax.checker.reading import Array, field, permutation, require, wholes
+
+
+class _Case(NamedTuple):
+    #: gaps[axis][i, j] is a lower bound on position j minus position i. Positions may be taken to be whole.
+    gaps: list[Array]
+    #: The orientations that each box may still take.
+    shapes: list[list[tuple[int, ...]]]
+    #: While nothing tells an axis from its mirror image, one direction along it stands for both.
+    symmetric: set[int]
+
+
+def replay_separation(boxes: Boxes, document: object) -> None:
+    """The certificate names a pair for each case in turn, and every way to part that pair becomes a new case."""
+    types = [k for k in permutation(field(document, "order"), len(boxes.types)) for _ in range(boxes.types[k].copies)]
+    n, shapes = len(types), [boxes.types[kind].shapes for kind in types]
+    shortest = np.array([np.min(each, axis=0) for each in shapes]).T
+    apart = 1 - np.eye(n, dtype=np.int64)
+    gaps = [(sizes[:, None] - side) * apart for sizes, side in zip(shortest, boxes.container, strict=True)]
+    symmetric = set(range(len(gaps)))
+    for box in range(1, n):
+        if types[box] == types[box - 1]:  # copies may be taken in their order along the first axis
+            gaps[0] = _with_gap(gaps[0], box - 1, box, 0)
+            symmetric.discard(0)
+    open_cases = [_Case(gaps, shapes, symmetric)]
+    for pair in wholes(field(document, "pairs"), "the pairs", most=n * n - 1):
+        boxes.clock.tick()
+        require(1 <= len(open_cases) <= 5000, "the pairs do not form a search tree")
+        case, (i, j) = open_cases.pop(), divmod(pair, n)
+        open_cases += reversed(list(_turn(case, i, boxes.container) if i == j else _part(case, i, j)))
+    require(not open_cases, "the pairs leave an arrangement open")
+
+
+def _turn(case: _Case, box: int, container: tuple[int, ...]) -> Iterator[_Case]:
+    for shape in case.shapes[box]:
+        latest = [side - size for side, size in zip(container, shape, strict=True)]
+        limits = list(zip(case.gaps, [gaps.max(axis=0) for gaps in case.gaps], latest, strict=True))
+        if all(earliest[box] <= start for _, earliest, start in limits):
+            confined = [np.maximum(gaps, gaps[:, box, None] - start + earliest) for gaps, earliest, start in limits]
+            yield _Case(confined, [*case.shapes[:box], [shape], *case.shapes[box + 1 :]], case.symmetric)
+
+
+def _part(case: _Case, i: int, j: int) -> Iterator[_Case]:
+    """Each way is ruled out for the cases after it."""
+    gaps = list(case.gaps)
+    for axis in range(len(gaps)):
+        for first, second in ((i, j), (j, i)):
+            size = min([shape[axis] for shape in case.shapes[first]])
+            if gaps[axis][second, first] + size <= 0:
+                require(len(case.shapes[i]) == len(case.shapes[j]) == 1, "a pair is parted before it is turned")
+                if first == i or axis not in case.symmetric:
+                    parted = [*gaps[:axis], _with_gap(gaps[axis], first, second, size), *gaps[axis + 1 :]]
+                    yield _Case(parted, case.shapes, case.symmetric - {axis})
+                gaps[axis] = _with_gap(gaps[axis], second, first, 1 - size)
+
+
+def _with_gap(gaps: Array, first: int, second: int, gap: int) -> Array:
+    return np.asarray(np.maximum(gaps, gaps[:, first, None] + gap + gaps[second]))

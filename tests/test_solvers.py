@@ -7,6 +7,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
+from fractions import Fraction
 
 import highspy
 import psutil
@@ -99,6 +101,18 @@ def test_vector_packing_beats_l_obpp(data, method, solver):
     result = relax.bound(glass, "obpp", method=method, scales="dff", solver=solver)
     assert (relax.bound(glass, "obpp", method="closed-form", scales="dff").bound, result.bound) == (6, 7)
     assert not result.warnings
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("factor", [Fraction(1, 10**12), 10**30])
+def test_tiny_and_huge_values(page, solver, factor):
+    expected = relax.bound(page, "okp", method="search", scales="paper").bound * factor
+    scaled = replace(page, boxes=tuple(replace(box, value=box.value * factor) for box in page.boxes))
+    result = relax.bound(scaled, "okp", method="milp", scales="paper", solver=solver)
+    assert (result.bound, result.warnings) == (expected, ())
+    assert (
+        expected <= relax.solve_model(relax.okp_model(scaled, "paper"), scaled, solver=solver).bound <= expected * 1.001
+    )
 
 
 @pytest.mark.parametrize("name", MISBEHAVIOURS)

@@ -88,9 +88,13 @@ def _outward(problem: Any, solution: Solution, upper: bool) -> Number:
     value = Fraction(solution.bound or 0)
     terms = [(variable.cat == "Integer", weight) for variable, weight in problem.objective.items()]
     whole = all(integer and weight == int(weight) for integer, weight in [*terms, (True, problem.objective.constant)])
-    if whole and solution.status == "optimal" and abs(value) < 10**12:
+    if whole and solution.status == "optimal" and abs(value) < 10**8:
         return round(value)
-    slack = (1 + abs(value)) / 10**7
+    slack = abs(value) / 10**7
     if not upper:
-        return math.ceil(value - slack)
-    return math.floor(value + slack) if whole else plain(Fraction(math.ceil((value + slack) * 10**4), 10**4))
+        return math.ceil(value - slack - Fraction(1, 10**6))
+    if whole:
+        return math.floor(value + slack + Fraction(1, 10**6))
+    # Seven significant digits, rounded up.
+    step = Fraction(10) ** (math.floor(math.log10(abs(value) or 1)) - 6)
+    return plain(math.ceil((value + slack) / step) * step)

@@ -60,7 +60,7 @@ def bound(
         steps.append(import_module("relax.methods.exact").close_gap)
     deadline = Deadline(time_limit)
     grid = prepare(instance, problem, merge=not edges and not own_scales)
-    progress = Progress(problem, grid, deadline, solver, edges, checking_allowance=max(40, 4 * time_limit))
+    progress = Progress(problem, grid, deadline, solver, edges, checking_allowance=min(120, max(40, 4 * time_limit)))
     source = Source(grid, SOURCES[scales], deadline, functions, [as_row(scale, grid) for scale in own_scales])
     _start(progress, source)
 

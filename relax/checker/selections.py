@@ -12,7 +12,7 @@ from relax.checker.refutations import check_refutation
 from relax.checker.scales import Row, read_row
 
 _ROW_STEPS = 2**30
-_MOST_BOXES, _MOST_TABLE, _MOST_BATCH_BYTES = 5000, 2 * 10**7, 4_000_000
+_MOST_BOXES, _MOST_TABLE, _MOST_BANS, _MOST_BATCH_BYTES = 5000, 4 * 10**6, 2 * 10**7, 4_000_000
 
 
 def check_limit(boxes: Boxes, document: Any, required: Sequence[int]) -> tuple[list[int], int]:
@@ -112,7 +112,7 @@ def _search(
     order = [kind for kind in permutation(field(document, "order"), len(copies)) if most[kind]]
     if _dot(prices, most) <= limit:
         return
-    small = sum(most) <= _MOST_BOXES and sum(most) * steps <= _MOST_TABLE and len(order) * len(refuted) <= _MOST_TABLE
+    small = sum(most) <= _MOST_BOXES and sum(most) * steps <= _MOST_TABLE and len(order) * len(refuted) <= _MOST_BANS
     require(small and _dot(prices, most) < 2**62, "it is too large")
     guide_room = [min(guide.capacity, steps) for guide in guides]
     # costs[level][copies]: what those copies take of each guide, rounded down.

@@ -33,7 +33,7 @@ def replay_separation(boxes: Boxes, document: object) -> None:
     open_cases = [_Case(gaps, shapes, symmetric)]
     for pair in wholes(field(document, "pairs"), "the pairs", most=n * n - 1):
         boxes.clock.tick()
-        require(1 <= len(open_cases) <= 5000, "the pairs do not form a search tree")
+        require(1 <= len(open_cases) <= 6000, "the pairs do not form a search tree")
         case, (i, j) = open_cases.pop(), divmod(pair, n)
         open_cases += reversed(list(_turn(case, i, boxes.container) if i == j else _part(case, i, j)))
     require(not open_cases, "the pairs leave an arrangement open")

@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -61,6 +62,8 @@ def _command(problem: str) -> click.Command:
         check_options(problem, **settings)
         outputs = Outputs(*(given.pop(key, None) for key in ("certificate", "packing", "plot", "write_model")))
         settings |= {"exact": given.pop("exact"), "pack": given.pop("pack")}
+        if settings["exact"]:
+            import_module("relax.packing.cp_sat")  # a missing extra is no fault of any one file
         if outputs.packing:
             settings["pack"] = True
         overlaps, cliques = given.pop("overlaps", ()), given.pop("cliques", False)

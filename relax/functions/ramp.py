@@ -1,4 +1,4 @@
-"""The mixed-integer rounding function of Burdett and Johnson, as surveyed by Clautiaux, Alves and Carvalho (2010)."""
+"""The mixed-integer rounding function of integer programming, which is superadditive and so dual feasible."""
 
 from dataclasses import dataclass
 from fractions import Fraction

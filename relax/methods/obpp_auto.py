@@ -51,3 +51,5 @@ def auto(progress: Progress, source: Source) -> None:
     for level in judge.levels[:3]:
         if covering is None or not covering.run(level):
             break
+    with deadline.share(0.3):
+        pack_containers(progress, judge.packer.containers(400, deadline), 20)

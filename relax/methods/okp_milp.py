@@ -20,6 +20,9 @@ from relax.relaxations.search.pool import TooLarge
 from relax.scales.row import Row
 from relax.scales.source import Source
 
+#: A solver cannot tell values apart that differ by less than one part in so many.
+_SOLVER_PRECISION = 10**8
+
 
 def solve_in_rounds(progress: Progress, source: Source, rows: Sequence[Row]) -> list[Row]:
     """Record the solver's bound as a claim, and return the rows that it needed."""
@@ -33,7 +36,8 @@ def solve_in_rounds(progress: Progress, source: Source, rows: Sequence[Row]) -> 
                 progress.claim(-1)
             elif solution.status == "optimal":
                 selection = np.rint(amounts(list(model.copies.values()), solution)).astype(np.int64)
-                progress.claim(exact_dot(source.grid.values, selection))
+                value = exact_dot(source.grid.values, selection)
+                progress.claim(value + value // _SOLVER_PRECISION)
             elif solution.bound is not None:
                 progress.claim(math.floor(progress.to_steps(Fraction(solution.bound))))
         finished = solution.status != "time_limit"
@@ -57,5 +61,5 @@ def milp(progress: Progress, source: Source) -> None:
     except TooLarge:
         return
     descent.confirm_claim()
-    if not progress.complete or progress.claimed is None:
+    if not progress.complete or progress.claimed is None or progress.claimed >= _SOLVER_PRECISION:
         progress.complete = descent.run(1)

@@ -1,6 +1,5 @@
 """OKP by the exact search: `knapsack`, `search` and `auto`."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -21,7 +20,7 @@ from relax.relaxations.search.scan import Scan
 from relax.scales.row import Row
 from relax.scales.source import Source
 
-_FIRST_ROUNDS, _FIRST_TRIES, _FIRST_WORK = int(os.environ.get("FR", 15)), int(os.environ.get("FT", 300)), 30_000_000
+_FIRST_ROUNDS, _FIRST_TRIES, _FIRST_WORK = 15, 100, 30_000_000
 #: With more boxes than this in the LP's solution, branching on LPs tends to do better than the search.
 _MANY_BOXES = 30
 
@@ -84,6 +83,7 @@ def _search(progress: Progress, source: Source, *, with_solver: bool) -> None:
     if not progress.settled:
         with deadline.share(0.3), if_small_enough(progress, quietly=with_solver):
             descent = Descent(progress, judge, lp)
+            descent.run(0, _FIRST_WORK // 10)
             exhausted = descent.run(1, _FIRST_WORK)
     if progress.settled:
         return

@@ -143,7 +143,7 @@ def _word_and_unit(title: str) -> tuple[str, str | None]:
     if bracketed := re.fullmatch(r"([^(\[]+)[(\[](?:in )?([^)\]]*)[)\]]\W*", title):
         word, unit = bracketed[1], unit_named(bracketed[2])
     else:
-        suffixed = re.fullmatch(r"(.+?)(?:[ _,/-]+in)?[ _,/-]+([^ _,/-]+)", title)
+        suffixed = re.fullmatch(r"(.+?)(?:[ _,/-]++in)?[ _,/-]++([^ _,/-]+)", title)
         known = suffixed is not None and unit_named(suffixed[2]) in UNITS.values()
         word, unit = (suffixed[1], unit_named(suffixed[2])) if suffixed and known else (title, None)
     word = _fold(word)

@@ -42,18 +42,18 @@ class Solution:
 def solve(problem: Any, solver: str, deadline: Deadline) -> Solution:
     """`solver` is "cbc" or "highs"."""
     deadline.check()
-    sign = -1 if problem.sense == pulp.LpMaximize else 1
+    factor = _objective_factor(problem)
     try:
         with tempfile.TemporaryDirectory(prefix="relax-") as name:
             folder = Path(name)
-            variables, constraints = _write_minimising(problem, sign, folder / "model.mps")
+            variables, constraints = _write_minimising(problem, factor, folder / "model.mps")
             deadline.check()
             raw = _run_highs(folder, deadline) if solver == "highs" else _run_cbc(folder, deadline)
     except OSError as error:
         raise SolverError(f"{solver} could not be run ({error.strerror or error})") from None
     values = {name: raw.values.get(alias, 0.0) for alias, name in variables.items()} if raw.values else {}
-    prices = {name: abs(raw.prices.get(alias, 0.0)) for alias, name in constraints.items()}
-    bound = None if raw.bound is None else sign * raw.bound + problem.objective.constant
+    prices = {name: abs(raw.prices.get(alias, 0.0) / factor) for alias, name in constraints.items()}
+    bound = None if raw.bound is None else raw.bound / factor + problem.objective.constant
     if not all(map(math.isfinite, [bound or 0, *values.values(), *prices.values()])):
         raise SolverError(f"{solver} gave numbers that are not finite")
     if raw.status == "optimal" and bound is not None:
@@ -73,12 +73,20 @@ def write(problem: Any, path: Path) -> None:
         raise InputError(f"a model's file name must end in .lp or .mps, not '{path.suffix}'")
 
 
-def _write_minimising(problem: Any, sign: int, path: Path) -> tuple[dict[str, str], dict[str, str]]:
+def _objective_factor(problem: Any) -> float:
+    """Negative when maximising. Solvers' tolerances are absolute, so tiny or huge costs are brought to about 10^6."""
+    costs = [abs(weight) for _, weight in problem.objective.items() if weight]
+    whole = all(cost == int(cost) and cost < 1e9 for cost in costs)
+    size = 1.0 if whole else 2.0 ** (20 - math.frexp(max(costs))[1])
+    return -size if problem.sense == pulp.LpMaximize else size
+
+
+def _write_minimising(problem: Any, factor: float, path: Path) -> tuple[dict[str, str], dict[str, str]]:
     """Return the names of the variables and of the constraints, by their aliases in the file."""
     objective, sense = problem.objective, problem.sense
     try:
         problem.sense = pulp.LpMinimize
-        problem.setObjective((objective - objective.constant) * sign)
+        problem.setObjective((objective - objective.constant) * factor)
         written = problem.writeMPS(str(path), rename=True)
     finally:
         problem.sense = sense

@@ -42,7 +42,7 @@ class Descent:
 
     def run(self, level: int, most_work: float = np.inf) -> bool:
         """Lower the bound to the best selection that survives this effort. Return whether it got there."""
-        if self.survivor is not None and self._examine(self.survivor, level):
+        if self.survivor is not None and not self._progress.settled and self._examine(self.survivor, level):
             self.survivor = None
         last, allowance = _LEAST_WORK, self._work + most_work
         while (bound := self._progress.bound // self._unit) > (floor := self._floor()):

@@ -16,6 +16,9 @@ from relax.scales.row import Scale, product
 
 _MOST_SEPARATED = 24
 _MOST_PROJECTED = 64
+_MOST_ORIENTATIONS = 24
+#: Nodes times boxes times orientations: what the checker can redo in about half a minute.
+_MOST_PROJECTING = 10**9
 #: A recorded tree goes into the certificate node by node, and is found in one call.
 _MOST_PAIRS = 300_000
 _SECTION_STEPS = 2**20
@@ -34,7 +37,9 @@ class _Outcome:
 
 
 class Geometry:
-    """Only for grids that fit machine integers."""
+    @staticmethod
+    def applies_to(grid: Grid) -> bool:
+        return grid.sizes.dtype != object and bool(np.diff(grid.first).max(initial=0) <= _MOST_ORIENTATIONS)
 
     def __init__(self, grid: Grid, deadline: Deadline, *, shrink: bool) -> None:
         self._grid, self._deadline, self._shrinks = grid, deadline, shrink
@@ -66,6 +71,7 @@ class Geometry:
             members = [np.arange(self._grid.first[kind], self._grid.first[kind + 1]) for kind in types.tolist()]
             owner, chosen = np.repeat(np.arange(len(types)), [len(each) for each in members]), np.concatenate(members)
             arrays = (owner, self._grid.sizes[axis, chosen], loads[chosen], capacities, kept[types])
+            budget = min(budget, _MOST_PROJECTING // int(kept[types][owner].sum()))
             verdict, nodes, placed = project(self._grid.container[axis], *arrays, budget, self._deadline)
 
             def refute() -> Refutation:

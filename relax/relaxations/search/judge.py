@@ -42,7 +42,7 @@ class Judge:
     def __init__(self, source: Source, *, subsets: bool, shrink: bool = True) -> None:
         self.source, self.subsets, self._deadline = source, subsets, source.deadline
         self.packer = Packer(source.grid)
-        usable = subsets and source.grid.sizes.dtype != object
+        usable = subsets and Geometry.applies_to(source.grid)
         self.geometry = Geometry(source.grid, source.deadline, shrink=shrink) if usable else None
         self._undecided: dict[bytes, int] = {}
         self._sections: dict[tuple[bytes, int], list[list[Scale]]] = {}

@@ -1,0 +1,22 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+from conftest import ROOT
+
+
+def test_first_run_from_an_install_that_cannot_be_written(tmp_path, data):
+    """Files stand where the cache folders would go, which stops even root."""
+    shutil.copytree(ROOT / "relax", tmp_path / "relax", ignore=shutil.ignore_patterns("__pycache__"))
+    for package in list((tmp_path / "relax").rglob("__init__.py")):
+        (package.parent / "__pycache__").touch()
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    environment |= {"HOME": str(tmp_path / "home"), "XDG_CACHE_HOME": str(tmp_path / "home")}
+    command = [sys.executable, "-m", "relax", "okp", data / "front_page.json", "--json"]
+    first, second = (
+        subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True) for _ in "12"
+    )
+    assert json.loads(first.stdout)["bound"] == json.loads(second.stdout)["bound"] == 1223
+    assert "compiling" in first.stderr and "compiling" not in second.stderr

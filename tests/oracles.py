@@ -69,6 +69,27 @@ def small_instance(seed, dimensions=2, *, turned=False, types=4):
     return Instance(container, boxes, f"small_{seed}")
 
 
+def odd_instance(seed):
+    """Every option at once, at magnitudes from 1 to beyond 64 bits."""
+    rng = random.Random(seed)
+    top = rng.choice([2, 20, 5000, 10**12, 10**19, 10**35])
+    container = [rng.randint(top // 2, top) for _ in range(rng.choice([1, 2, 2, 3, 4]))]
+    share, most_copies, heaviest = rng.choice([2, 6, 11]), rng.choice([1, 3, 10**9]), rng.choice([0, 5, 10**22])
+    boxes = [
+        Box(
+            [rng.randint(1, max(1, side * share // 10)) for side in container],
+            rng.randint(1, most_copies),
+            rng.choice([None, 0, 7, 10**25]),
+            min_copies=int(rng.random() < 0.1),
+            weight=rng.randint(0, heaviest),
+            rotate=rng.choice(["none", "none", "upright", "all"]),
+        )
+        for _ in range(rng.choice([1, 4, 10]))
+    ]
+    kerf = rng.choice([0, 1, Fraction(1, 7)])
+    return Instance(container, boxes + boxes[:1], kerf=kerf, max_weight=heaviest * rng.randint(1, 20) or None)
+
+
 def fits(instance, counts, container=None):
     """Exhaustive, on the cells of a small whole-number container."""
     container = container or instance.container

@@ -5,7 +5,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from oracles import CELLS, best_value, cut_containers, fewest_containers, fits, small_instance
+from oracles import CELLS, best_value, cut_containers, fewest_containers, fits, odd_instance, small_instance
 
 import relax
 from relax import Box
@@ -94,3 +94,29 @@ def test_auto_is_never_weaker_than_a_closed_form(problem, seed):
     for scales in ("volume", "paper", "dff", "bar", "generated"):
         closed = relax.bound(instance, problem, method="closed-form", scales=scales)
         assert sign * relax.bound(instance, problem, scales=scales, time_limit=1).bound >= sign * closed.bound
+
+
+@pytest.mark.parametrize("problem", ["obpp", "spp", "opp"])
+def test_minimum_copies_matter_to_okp_alone(problem, data):
+    (glass,) = relax.read(data / "glass_order.json")
+    glass = replace(glass, boxes=glass.boxes[:4]) if problem == "spp" else glass
+    required = replace(glass, boxes=(replace(glass.boxes[0], min_copies=1), *glass.boxes[1:]))
+    for method, scales in CELLS[problem]:
+        plain, result = (relax.bound(each, problem, method=method, scales=scales) for each in (glass, required))
+        assert (result.bound, result.answer) == (plain.bound, plain.answer)
+        relax.verify(result.certificate())
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_odd_instances_get_proofs_that_hold(seed):
+    instance = odd_instance(seed)
+    for problem in CELLS:
+        try:
+            result = relax.bound(instance, problem, time_limit=0.1)
+        except relax.InputError as error:
+            assert problem in ("obpp", "spp") and ("does not fit" in str(error) or "weight limit" in str(error))
+            continue
+        json.dumps(result.to_dict(), allow_nan=False)
+        assert result.explain()
+        if result.answer != "unknown":
+            relax.verify(json.loads(json.dumps(result.certificate())), instance)

@@ -79,6 +79,7 @@ def test_select_and_open_axis(write):
     [
         *((CLEAN, encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")),
         (CLEAN.replace(",", "\t").replace("\n", "\r"), "utf-16"),
+        (CLEAN.replace("value\n", "value\n-,mm,(mm),pcs,\n"), "utf-8"),
         ("sep=;\n" + CLEAN.replace(",", ";").replace(".", ","), "utf-8"),
         ("Cutting list, week 3\n\n,,,\n" + CLEAN.replace("\nb", "\n,,,,\n\nb") + "Total,,,3,95\n", "utf-8"),
         (
@@ -97,7 +98,7 @@ def test_the_reading_is_reported_and_can_be_steered(write, caplog):
     path = write("parts.csv", "a;b;colour;n\n1,200;3;red;4\n")
     (instance,) = relax.read(path, container=[9, 9], columns=["b", "a", "copies=n"], decimal="comma")
     assert instance.boxes == (Box([3, F(6, 5)], 4),)
-    assert "'b' is axis 1, 'a' is axis 2, 'n' is copies; ignored: 'colour'" in caplog.text
+    assert "'b' is axis 1 (container 9), 'a' is axis 2 (container 9), 'n' is copies; ignored: 'colour'" in caplog.text
 
 
 def test_workbooks_frames_and_arrays_are_exact(tmp_path):
@@ -142,6 +143,7 @@ def test_workbooks_frames_and_arrays_are_exact(tmp_path):
         ("a.csv", "width,height\n1,5,2\n", "line 2, column 3: this cell has no header"),
         ("a.csv", "width (mm),height (cm)\n1,2\n", "the units differ"),
         ("a.csv", "width (mm),height\n1,2 in\n", "the units differ"),
+        ("a.csv", "width,height\nmm,cm\n1,2\n", "the units differ"),
         ("a.csv", "length,width,height\n1,2,3\n", "the container has 2 sides"),
         ("a.csv", "width,height,qty,demand\n1,2,3,4\n", "could both be the copies"),
         ("a.csv", "width,height,grain\n1,2,yes\n", "may be about turning"),

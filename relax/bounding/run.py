@@ -93,7 +93,7 @@ def check_options(problem: str, method: str, scales: str, time_limit: float, sol
 
 def prepare(instance: Instance, problem: str, *, merge: bool = True) -> Grid:
     """The grid, unless the problem has no solution for a plain reason."""
-    grid = Grid.of(instance, strip=problem == "spp", merge=merge)
+    grid = Grid.of(instance, problem, merge=merge)
     limit = instance.max_weight
     if grid.misfits and problem in ("obpp", "spp"):
         heavy = limit is not None and instance.boxes[grid.misfits[0]].weight > limit

@@ -28,6 +28,7 @@ class Grid:
     sizes: Array
     first: Array
     copies: Array
+    #: What every container must hold, so zero except in OKP.
     min_copies: Array
     values: Array
     value_unit: Number
@@ -41,14 +42,16 @@ class Grid:
     strip: bool
 
     @classmethod
-    def of(cls, instance: Instance, *, strip: bool = False, merge: bool = True) -> "Grid":
-        """With `strip`, the last axis is made long enough for all boxes on top of each other."""
+    def of(cls, instance: Instance, problem: str, *, merge: bool = True) -> "Grid":
+        """For SPP, the last axis is made long enough for all boxes on top of each other."""
+        strip = problem == "spp"
         if instance.container[-1] is None and not strip:
             raise InputError("the container's last side is open, which only strip packing (spp) allows")
         closed = [side for side in instance.container[: -1 if strip else None] if side is not None]
         members, shapes, misfits = _types(instance, closed, merge)
         boxes = [instance.boxes[indices[0]] for indices in members]
         copies = [sum(instance.boxes[index].copies for index in indices) for indices in members]
+        required = [sum(instance.boxes[k].min_copies for k in ks) if problem == "okp" else 0 for ks in members]
         kerf = instance.kerf
         sides = [side + kerf for side in closed]
         if strip:
@@ -70,7 +73,7 @@ class Grid:
             sizes=integers((steps[1:] for steps, _ in axes), max(container)),
             first=np.cumsum([0, *map(len, shapes)]),
             copies=np.array(copies, dtype=np.int64),
-            min_copies=np.array([sum(instance.boxes[k].min_copies for k in ks) for ks in members], dtype=np.int64),
+            min_copies=np.array(required, dtype=np.int64),
             values=integers(values, max(values, default=0)),
             value_unit=value_unit,
             weights=integers(weights, max_weight),

@@ -10,6 +10,8 @@ from relax.compiled import kernel
 
 #: The more boxes, the fewer empty spaces are kept, so that one filling stays a fraction of a second.
 _MOST_SPACES, _FEWEST_SPACES, _SPACES_TIMES_BOXES = 400, 30, 600_000
+#: Comparisons of spaces after which a filling stops where it is.
+_MOST_WORK = 100_000_000
 
 
 @kernel("i8(i8[:,::1])")
@@ -25,9 +27,9 @@ def _smallest_space(spaces: Array) -> int:
     return worst
 
 
-@kernel("i8(i8[:,::1], i8, i8[::1], i8[::1], i8[:,::1])")
-def _carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Array) -> int:
-    """Replace the spaces that the block cuts by their maximal remainders, and return the new count."""
+@kernel("UniTuple(i8, 2)(i8[:,::1], i8, i8[::1], i8[::1], i8[:,::1])")
+def _carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Array) -> tuple[int, int]:
+    """Replace the spaces that the block cuts by their maximal remainders. Return the new count, and the work."""
     d = len(smallest)
     kept = made = 0
     for index in range(count):
@@ -66,7 +68,7 @@ def _carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Arra
             for k in range(2 * d):
                 spaces[target, k] = fresh[index, k]
             kept = min(kept + 1, len(spaces))
-    return kept
+    return kept, count + made * (kept + made)
 
 
 @kernel("i8(i8[:,::1], i8, i8[:,::1], i8, f8[::1])")
@@ -85,7 +87,10 @@ def _lowest_space(spaces: Array, count: int, sizes: Array, shape: int, pull: Arr
     return best
 
 
-@kernel("i8(i8[::1], i8[:,::1], i8[::1], i8[::1], i8, i8[:,::1], f8[::1], i8[::1], i8[:,::1], i8[::1], i8[:,::1])")
+@kernel(
+    "UniTuple(i8, 2)"
+    "(i8[::1], i8[:,::1], i8[::1], i8[::1], i8, i8[:,::1], f8[::1], i8[::1], i8[:,::1], i8[::1], i8[:,::1])"
+)
 def _fill(
     container: Array,
     sizes: Array,
@@ -98,18 +103,18 @@ def _fill(
     scratch: Array,
     packed: Array,
     blocks: Array,
-) -> int:
-    """Write the blocks, and the copies packed of each entry. Return the number of blocks."""
+) -> tuple[int, int]:
+    """Write the blocks, and the copies packed of each entry. Return the number of blocks, and the work."""
     d = len(container)
     most = len(scratch) // (1 + 2 * d)
     block, spaces, fresh = scratch[0], scratch[1 : 1 + most], scratch[1 + most :]
     for axis in range(d):
         spaces[0, axis], spaces[0, d + axis] = 0, container[axis]
-    count, placed = 1, 0
+    count, placed, work = 1, 0, 0
     for entry in range(len(entries)):
         kind, packed[entry] = entries[entry, 0], 0
         orientations, failed = first[kind + 1] - first[kind], 0
-        while failed < orientations and placed < len(blocks):
+        while failed < orientations and placed < len(blocks) and work < _MOST_WORK:
             wanted = entries[entry, 1] - packed[entry]
             if weights[kind]:
                 wanted = min(wanted, max_weight // weights[kind])
@@ -117,6 +122,7 @@ def _fill(
                 break
             shape = first[kind] + (entries[entry, 2] + failed) % orientations
             space = _lowest_space(spaces, count, sizes, shape, pull)
+            work += count
             if space < 0:
                 failed += 1
                 continue
@@ -132,8 +138,9 @@ def _fill(
             placed += 1
             packed[entry] += total
             max_weight -= total * weights[kind]
-            count = _carve(spaces, count, block, smallest, fresh)
-    return placed
+            count, carving = _carve(spaces, count, block, smallest, fresh)
+            work += carving
+    return placed, work
 
 
 @kernel("void(i8[:,::1], i8[::1], f8[::1], i8[::1])")
@@ -197,16 +204,20 @@ def pack(
     blocks, packed = np.empty((room, 1 + 2 * d), np.int64), np.empty(n, np.int64)
     kept_entries, kept_pull, kept_packed, best = entries.copy(), pull.copy(), packed.copy(), blocks[:0].copy()
     kept_worth = best_worth = -1.0
+    work = 0
     for attempt in range(tries):
-        placed = _fill(container, sizes, first, weights, max_weight, entries, pull, smallest, scratch, packed, blocks)
+        placed, filling = _fill(
+            container, sizes, first, weights, max_weight, entries, pull, smallest, scratch, packed, blocks
+        )
         worth, complete = 0.0, True
         for entry in range(n):
             worth += packed[entry] * prices[entries[entry, 0]]
             complete = complete and packed[entry] == entries[entry, 1]
         if worth > best_worth or complete:
             best_worth, best = worth, blocks[:placed].copy()
-            if complete or worth >= enough:
-                break
+        work += filling
+        if complete or worth >= enough or 4 * work > _MOST_WORK:
+            break
         # Simulated annealing, cooling from a small share of a typical packed box's price.
         temperature = 0.15 * (1 - attempt / tries) * min(worth / max(placed, 1), total / n)
         if worth >= kept_worth + temperature * np.log(1 - np.random.random()):

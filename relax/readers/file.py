@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -54,7 +55,7 @@ class File:
         """Decoded, with plain line ends."""
         encoding = self.hints.encoding or self._encoding()
         try:
-            text = self.data.decode(encoding)
+            text = self.data.decode(encoding, "replace" if encoding in _CODE_PAGES else "strict")
         except LookupError:
             raise InputError(f"there is no text encoding called {quoted(encoding)}") from None
         except ValueError:
@@ -88,11 +89,11 @@ class File:
     def _code_page(self) -> str:
         from charset_normalizer import from_bytes
 
-        sample = b"\n".join(line for line in self.data[:1_000_000].splitlines() if not line.isascii())
-        matches = from_bytes(sample or self.data[-1_000_000:], cp_isolation=_CODE_PAGES)
-        best = matches.best()
-        # A few accented letters fit many code pages equally well; the commonest then wins.
-        tied = best is None or any("cp1252" in m.could_be_from_charset and m.chaos <= best.chaos for m in matches)
-        encoding = "cp1252" if tied or best is None else best.encoding
+        runs = re.findall(rb"[\x80-\xff]+", self.data[:1_000_000])
+        best = None
+        # A few accents between plain letters fit many code pages equally well, so the commonest is taken.
+        if any(len(run) > 2 for run in runs):
+            best = from_bytes(self.data[:1_000_000], cp_isolation=_CODE_PAGES).best()
+        encoding = best.encoding if best else "cp1252"
         self.note(f"not UTF-8, so read as {encoding}; if names look wrong, use --encoding")
         return encoding

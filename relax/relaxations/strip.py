@@ -1,7 +1,7 @@
 """L_SPP (Lemma 11), and the trial heights that its proof and `auto` rest on."""
 
 import math
-from dataclasses import replace
+from copy import copy
 
 from relax.instance.grid import Grid
 from relax.relaxations.progress import Progress
@@ -12,8 +12,10 @@ from relax.scales.source import Source
 
 def trial_grid(progress: Progress, height: int) -> Grid:
     """The strip closed at `height` steps."""
-    instance = progress.grid.instance
-    return Grid.of(replace(instance, container=(*instance.container[:-1], progress.from_steps(height))))
+    closed = copy(progress.grid.instance)
+    # Not through the constructor: a sum of heights may have more digits than any input.
+    vars(closed)["container"] = (*closed.container[:-1], progress.from_steps(height))
+    return Grid.of(closed, "opp")
 
 
 def height_by_tallest(progress: Progress) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from relax.functions.catalogue import FAMILIES
 from relax.instance.grid import Grid
-from relax.scales.products import MOST_ENTRIES, Products, most_per_axis
+from relax.scales.products import Products, most_per_axis, most_per_table
 from relax.scales.row import Scale
 from relax.scales.table import Table, axis_of
 
@@ -14,7 +14,7 @@ _MOST_PER_FAMILY = 150
 def dff_products(grid: Grid, own: Sequence[Sequence[Scale]] = ()) -> Products:
     """`own` holds further scales for each axis."""
     most = most_per_axis(grid, max(1, len(grid.closed_axes)))
-    most_each = max(2, min(_MOST_PER_FAMILY, MOST_ENTRIES // (3 * grid.shapes)))
+    most_each = max(2, min(_MOST_PER_FAMILY, most_per_table(grid) // 3))
     tables = []
     for axis in range(grid.dimensions):
         extra = own[axis] if own else ()

@@ -13,7 +13,7 @@ from relax.functions.plateau import PLATEAU
 from relax.functions.staircase import FIRST_STAIRCASE
 from relax.functions.threshold import THRESHOLD
 from relax.instance.grid import Grid
-from relax.scales.products import MOST_ENTRIES, Products, all_volumes, most_per_axis
+from relax.scales.products import MOST_ENTRIES, Products, all_volumes, most_per_axis, most_per_table
 from relax.scales.row import Row
 from relax.scales.table import Table, axis_of
 
@@ -61,7 +61,7 @@ def sweep(grid: Grid, amounts: Array, to_beat: Callable[[], float], deadline: De
     members. Finding these takes quadratic time, and few pairs of blocks then need a closer look.
     """
     axes = [axis_of(grid, axis) for axis in range(grid.dimensions)]
-    length = max(1, min(most_per_axis(grid, 2), MOST_ENTRIES // (4 * grid.shapes)))
+    length = max(1, min(most_per_axis(grid, 2), most_per_table(grid) // 4))
     blocks: dict[tuple[int, Family], list[Array]] = {}
     envelopes: dict[tuple[int, Family], Array] = {}
     for pattern in patterns(grid.dimensions):

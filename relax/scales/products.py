@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from relax.arrays import Array, spread
+from relax.arrays import MACHINE_LIMIT, Array, spread
 from relax.instance.grid import Grid
 from relax.scales.row import Row
 from relax.scales.table import Table
@@ -21,11 +21,17 @@ _STARTS = 12
 _TURNING_COST = 30
 
 
+def most_per_table(grid: Grid) -> int:
+    """Tables of Python's long integers take many times longer to fill."""
+    long = any(grid.container[axis] > MACHINE_LIMIT for axis in grid.closed_axes)
+    return max(1, MOST_ENTRIES // (max(1, grid.shapes) * (10 * grid.dimensions if long else 1)))
+
+
 def most_per_axis(grid: Grid, varying_axes: int) -> int:
     """How many scales an axis may have for all products to be evaluated in a fraction of a second."""
     cost = max(1, grid.shapes) * (_TURNING_COST if grid.turns else 1)
     products = min(4 * MOST_ENTRIES, 4 * 10**8 / cost)
-    return max(2, min(int(products ** (1 / varying_axes)), MOST_ENTRIES // max(1, grid.shapes)))
+    return max(2, min(int(products ** (1 / varying_axes)), most_per_table(grid)))
 
 
 class Products:

@@ -18,7 +18,7 @@ _DELIMITERS = ",;\t|"
 
 
 def recognises(file: File) -> bool:
-    return _delimiter(file)[0] > 0
+    return file.path.suffix.lower() not in (".json", ".jsonl") and _delimiter(file)[0] > 0
 
 
 def parse(file: File) -> list[Located]:

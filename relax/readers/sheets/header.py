@@ -70,7 +70,7 @@ def columns_of(titles: Sequence[Any], chosen: Sequence[str] = ()) -> list[Column
         given[_fold(title if equals else entry)] = key.strip() if equals else "chosen"
     columns = []
     for index, cell in enumerate(titles):
-        title = "" if cell is None else " ".join(str(cell)[:200].split())
+        title = "" if cell is None else " ".join(unicodedata.normalize("NFKC", str(cell)[:200]).split())
         word, unit = _word_and_unit(title)
         role = given.get(_fold(title)) or given.get(word) or _ROLES.get(word)
         if _fold(title) not in given and word not in given and role in given.values():

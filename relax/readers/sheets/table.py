@@ -3,16 +3,18 @@
 import logging
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import chain, islice
 from typing import Any
 
 from relax.errors import InputError
 from relax.instance import limits
+from relax.instance.numbers import show
 from relax.readers.building import Cell, Located, build
 from relax.readers.file import Hints
 from relax.readers.sheets.header import Column, Header, columns_of, header_of, score
-from relax.readers.sheets.numerals import decimal_mark, plain_number, without_unit
+from relax.readers.sheets.numerals import UNITS, decimal_mark, plain_number, unit_named, without_unit
 from relax.text import quoted
 
 #: A line's number, and its cells.
@@ -67,6 +69,8 @@ def read_boxes(sheet: Sheet, hints: Hints) -> tuple[Header, list[dict[str, Any]]
         if len(titles) > _MOST_COLUMNS and not all(map(is_empty, titles[_MOST_COLUMNS:])):
             raise InputError(f"there are more than {_MOST_COLUMNS} columns")
         columns = columns_of(titles[:_MOST_COLUMNS], hints.columns)
+        if position + 1 < len(top) and (united := _with_units(columns, top[position + 1][1])):
+            columns, position = united, position + 1
         header = header_of(columns, len(hints.container) if hints.container else None, hints.columns)
         turning = [column for column in header.ignored if _ABOUT_TURNING.search(column.title)]
         if turning and not hints.rotation_given:
@@ -87,11 +91,24 @@ def instance_of(sheet: Sheet, hints: Hints, **extras: Any) -> Located:
         raise InputError(f"{sheet.where('')}: a spreadsheet has no container; give one, such as --container 100x80")
     if "max_weight" in header.others:
         raise InputError(f"{sheet.where('')}: a weight limit belongs in --max-weight, not in a column of the boxes")
-    uses = [f"{quoted(column.title)} is axis {axis}" for axis, column in enumerate(header.axes, start=1)]
+    axes = enumerate(zip(header.axes, hints.container, strict=True), start=1)
+    uses = [f"{quoted(column.title)} is axis {axis} ({_side(side)})" for axis, (column, side) in axes]
     uses += [f"{quoted(column.title)} is {role}" for role, column in header.others.items()]
     ignored = ", ".join(quoted(column.title) for column in header.ignored if column.title)
     sheet.note(", ".join(uses) + (f"; ignored: {ignored}" if ignored else ""))
     return build({"name": sheet.name, "container": list(hints.container), **extras, "boxes": boxes}, sheet.where)
+
+
+def _side(side: object) -> str:
+    return "open" if side is None else f"container {show(side) if isinstance(side, Fraction) else quoted(side)}"
+
+
+def _with_units(columns: list[Column], cells: Sequence[Any]) -> list[Column] | None:
+    """If the row under the header holds units and no number, the columns with those units."""
+    units = dict(enumerate(unit_named(str(cell or "").strip("()[] ")) for cell in cells))
+    if not any(unit in UNITS for unit in units.values()) or any(char.isdigit() for char in "".join(units.values())):
+        return None
+    return [replace(each, unit=units[each.index]) if units.get(each.index) in UNITS else each for each in columns]
 
 
 def _box_rows(sheet: Sheet, header: Header, titles: Sequence[Any], records: Iterable[Record]) -> Iterable[Record]:

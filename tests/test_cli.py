@@ -81,7 +81,8 @@ def test_mistakes_get_a_sentence_and_status_2(cli, write, arguments, cause):
 
 def test_a_box_that_does_not_fit():
     instance = relax.Instance([9, 9], [[2, 2], [4, 12]])
-    assert relax.bound(instance, "okp").bound == 4
+    result = relax.bound(instance, "okp")
+    assert result.bound == 4 and "box 2 (4 x 12)" in result.warnings[0]
     assert relax.bound(instance, "opp").answer == "no"
     nothing = relax.bound(relax.Instance([1, 1], [[2, 2]]), "okp")
     assert (nothing.bound, nothing.optimal) == (0, True)

@@ -101,6 +101,12 @@ def test_the_reading_is_reported_and_can_be_steered(write, caplog):
     assert "'b' is axis 1 (container 9), 'a' is axis 2 (container 9), 'n' is copies; ignored: 'colour'" in caplog.text
 
 
+def test_only_a_zero_under_oriented_lets_a_box_turn(write):
+    path = write("parts.csv", "Width,Height,Oriented,No. of pieces,Weight (kg/piece)\n1,2,0,4,1\n1,2,1,5,1\n1,2,,6,1\n")
+    boxes = relax.read(path, container="9x9")[0].boxes
+    assert [(box.rotate, box.copies) for box in boxes] == [("all", 4), ("none", 5), ("none", 6)]
+
+
 def test_workbooks_frames_and_arrays_are_exact(tmp_path):
     book = openpyxl.Workbook()
     for row in (
@@ -144,6 +150,10 @@ def test_workbooks_frames_and_arrays_are_exact(tmp_path):
         ("a.csv", "width (mm),height (cm)\n1,2\n", "the units differ"),
         ("a.csv", "width (mm),height\n1,2 in\n", "the units differ"),
         ("a.csv", "width,height\nmm,cm\n1,2\n", "the units differ"),
+        ("a.csv", "L,B,H\n1,2,3\n", "the container has 2 sides"),
+        ("a.csv", "width,height,Weight (total)\n1,2,3\n", "may change the column's meaning"),
+        ("a.csv", "width,height,Rotation (locked)\n1,2,yes\n", "may change the column's meaning"),
+        ("a.csv", "width,height,unit\n1,2,mm\n1,2,cm\n", "the units differ in 'unit'"),
         ("a.csv", "length,width,height\n1,2,3\n", "the container has 2 sides"),
         ("a.csv", "width,height,qty,demand\n1,2,3,4\n", "could both be the copies"),
         ("a.csv", "width,height,grain\n1,2,yes\n", "may be about turning"),

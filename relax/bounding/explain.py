@@ -28,9 +28,12 @@ def leading_row(proof: Proof | None) -> Row | None:
 
 
 def weightiest_row(proof: Proof | None) -> Row | None:
-    return (
-        max(proof.guides[0].terms, key=lambda term: term[0] * term[1].capacity)[1] if isinstance(proof, Limit) else None
-    )
+    """The row that does the most, preferring one that changes sizes."""
+    if not isinstance(proof, Limit):
+        return None
+    terms = sorted(proof.guides[0].terms, key=lambda term: -term[0] * term[1].capacity)
+    rows = [*(row for _, row in terms), *(proof.enumeration.rows if proof.enumeration else ())]
+    return next((row for row in rows if any(scale.name != "id" for scale in row.scales)), rows[0])
 
 
 def explanation(progress: Progress) -> str:
@@ -70,10 +73,10 @@ def _limit(progress: Progress, limit: Limit) -> list[str]:
     if leading_row(limit):
         return [*lines, finding]
     if not search:
-        return [*lines, f"That constraint is the weightiest of {len(terms)}, which an LP adds up into one.", finding]
-    count = len({row, *search.rows, *(row for _, row in terms)})
+        return [*lines, f"An LP adds up {len(terms)} volume constraints like this into one.", finding]
+    used = counted(len({*search.rows, *(row for _, row in terms)}), "volume constraint")
     refuted = f", and {counted(len(search.refutations), 'set')} of boxes that cannot lie together"
-    lines.append(f"An exact search used {counted(count, 'such constraint')}{refuted if search.refutations else ''}.")
+    lines.append(f"An exact search used {used} like this{refuted if search.refutations else ''}.")
     return [*lines, finding]
 
 

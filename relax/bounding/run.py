@@ -19,7 +19,7 @@ from relax.relaxations.progress import Progress
 from relax.relaxations.proof import Guide, Limit, Misfit
 from relax.scales.conservative import ConservativeScale, as_row, check_overlaps
 from relax.scales.source import SOURCES, Source
-from relax.text import quoted
+from relax.text import counted, quoted
 
 SOLVERS = ("cbc", "highs")
 
@@ -47,6 +47,8 @@ def bound(
     check_options(problem, method, scales, time_limit, solver)
     if not isinstance(instance, Instance):
         raise InputError(f"bound takes one Instance, not {type(instance).__name__}; relax.read returns a list of them")
+    if callable(functions) or not all(map(callable, functions)):
+        raise InputError("functions must be a list of callables")
     edges = check_overlaps(instance, overlaps)
     if edges and problem != "opp":
         raise InputError("fixed overlaps apply to opp only")
@@ -97,7 +99,7 @@ def prepare(instance: Instance, problem: str, *, merge: bool = True) -> Grid:
     limit = instance.max_weight
     if grid.misfits and problem in ("obpp", "spp"):
         heavy = limit is not None and instance.boxes[grid.misfits[0]].weight > limit
-        turning = ", and may not be turned" if instance.boxes[grid.misfits[0]].rotate == "none" else ""
+        turning = ", and may not be turned" if len(instance.boxes[grid.misfits[0]].orientations()) == 1 else ""
         cause = "is over the weight limit" if heavy else f"does not fit in the container{turning}"
         raise InputError(f"{instance.label(grid.misfits[0])} {cause}", ("boxes", grid.misfits[0]))
     if problem == "spp" and limit is not None and sum(box.weight * box.copies for box in instance.boxes) > limit:
@@ -121,6 +123,9 @@ def _start(progress: Progress, source: Source) -> None:
     if required:
         progress.prove(2 if problem == "opp" else -1, Misfit(required[0]))
         return
+    if grid.misfits:
+        unusable = counted(len(grid.misfits), "box type")
+        progress.warn(f"left out {unusable} too large or too heavy, such as {grid.instance.label(grid.misfits[0])}")
     if problem == "spp":
         strip.height_by_tallest(progress)
     for row in source.fixed:

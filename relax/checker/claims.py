@@ -26,6 +26,7 @@ def verify(certificate: Any, instance: Instance | Sequence[Instance] | None = No
 
     With `instance`, the certificate must also be about that instance (or one of them), whatever the names.
     """
+    require(isinstance(certificate, dict), "a certificate is a JSON object; in Python, a dict as from json.load")
     require(field(certificate, "format") == "relax-certificate", "this is not a certificate")
     version = field(certificate, "version")
     require(type(version) is int and version == 1, f"version {quoted(version)} is unknown to this release")
@@ -64,7 +65,7 @@ def _check(instance: Instance, claim: Any, proof: Any, clock: Clock) -> str:
         check_packing(instance, sides, field(proof, "packing"), overlaps, clock)
         return f"the boxes fit{given}"
     require(finding == "bound" or stated == "no", "the answer must be yes or no")
-    if "misfit" in proof:
+    if "misfit" in proof and problem != "obpp":
         box = instance.boxes[whole(proof["misfit"], "the misfit", 0, len(instance.boxes) - 1)]
         require(not fitting_sizes(instance, box, sides), "the box that is said not to fit does fit")
         require(problem != "okp" or box.min_copies, "the box that does not fit is not required")

@@ -141,8 +141,8 @@ def _run(
 def _overlap(instance: Instance, text: str) -> tuple[int, int, int]:
     """Boxes are given by name or by number. On the command line, numbers count from 1."""
     axis, *pair = text.split(":")
-    if len(pair) != 2 or axis not in [str(number + 1) for number in range(instance.dimensions)]:
-        raise InputError(f"--overlap takes an axis from 1 and two boxes, as in 1:2:5, not {quoted(text)}")
+    if len(set(pair)) != 2 or len(pair) != 2 or axis not in [str(number + 1) for number in range(instance.dimensions)]:
+        raise InputError(f"--overlap takes an axis from 1 and two different boxes, as in 1:2:5, not {quoted(text)}")
     found = []
     for word in pair:
         named = [index for index, box in enumerate(instance.boxes) if box.name == word]

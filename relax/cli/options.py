@@ -1,7 +1,6 @@
 """Options that several commands share."""
 
 import os
-import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -61,7 +60,6 @@ def load(paths: Sequence[Path], options: dict[str, Any], problem: str | None = N
     from relax.readers import read_located
 
     given = dict(options)
-    given["columns"] = [entry.strip() for entry in (options["columns"] or "").split(",") if entry.strip()]
     if options["open_axis"] is not None:
         if problem not in (None, "spp"):
             raise InputError("--open-axis applies to strip packing (spp) only")
@@ -69,13 +67,6 @@ def load(paths: Sequence[Path], options: dict[str, Any], problem: str | None = N
     for key in ("kerf", "max_weight"):
         if options[key] is not None:
             given[key] = exact(options[key], f"--{key.replace('_', '-')}", zero=key == "kerf")
-    if options["container"] is not None:
-        *closed, last = re.split(r"[xX×*]", options["container"])
-        is_open = problem in (None, "spp") and closed and last.strip() in ("", "open")
-        sides = [
-            exact(side, "a side of --container (as in 100x80)") for side in (closed if is_open else [*closed, last])
-        ]
-        given["container"] = [*sides, None] if is_open else sides
     return [located for path in paths for file in _files_in(path) for located in read_located(file, **given)]
 
 

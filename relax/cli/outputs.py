@@ -62,6 +62,8 @@ class Outputs:
             self._append(self.packing, result.packing and result.packing.to_document())
         if self.plot and len(self._plotted) < _MOST_PLOTTED:
             self._plotted.append(result)
+            if result.packing and result.instance.dimensions > 3:
+                warn(f"warning: {name}: a packing in more than three dimensions cannot be drawn")
         if self.model:
             try:
                 result.write_model(self.model)

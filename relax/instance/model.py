@@ -131,7 +131,7 @@ class Instance:
         boxes = [{"size": size} for size in sizes]
         for key, column in (("copies", copies), ("value", values)):
             if column is not None:
-                entries = list(column)
+                entries = _listed(column, key, limits.BOX_TYPES, "entries")
                 if len(entries) != len(boxes):
                     raise InputError(f"there are {len(boxes)} sizes but {len(entries)} entries for {key}")
                 for box, entry in zip(boxes, entries, strict=True):

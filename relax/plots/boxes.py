@@ -21,6 +21,8 @@ _MOST_CONTAINERS, _MOST_PER_BLOCK, _MOST_LABELLED, _MOST_COMPARED = 36, 200, 40,
 
 def plot_packing(packing: Packing, ax: Axes | None = None) -> Axes:
     """A packing in up to three dimensions. In 3D, `ax` must have `projection="3d"`."""
+    if packing is None:
+        raise InputError("there is no packing to draw; ask relax.bound for one with pack=True")
     instance = packing.instance
     if instance.dimensions > 3:
         raise InputError(f"a packing in {instance.dimensions} dimensions cannot be drawn")
@@ -39,7 +41,7 @@ def plot_packing(packing: Packing, ax: Axes | None = None) -> Axes:
         axes.set_axis_off()
     what = {"okp": "value", "spp": "height"}.get(packing.problem, "containers")
     cut = f" ({len(loads)} shown)" if len(loads) < len(packing.loads) else ""
-    axes.set_title(f"{literal(instance.name)}: {what} {show(packing.value)}{cut}")
+    axes.set_title(f"{literal(instance.name)}: {what} {show(packing.value)}{cut}", pad=12)
     drawn: Axes = axes
     return drawn
 

@@ -19,6 +19,7 @@ def results_figure(results: Sequence[Result]) -> Figure:
     figure = Figure(figsize=(13, 4.4 * len(results)), layout="constrained")
     for result, row in zip(results, figure.subfigures(len(results), squeeze=False)[:, 0], strict=True):
         packing, scale = result.packing if result.instance.dimensions <= 3 else None, result.scaled_boxes()
+        scale = scale if scale and scale.sizes != tuple(box.size for box in result.instance.boxes) else None
         slots = iter(row.add_gridspec(1, max(1, sum(map(bool, (packing, scale, result.history))))))
         row.suptitle(f"{literal(result.name)}\n{str(result).partition(' (')[0]}")
         if packing:

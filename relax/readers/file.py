@@ -11,6 +11,7 @@ from typing import Any
 
 from relax.errors import InputError
 from relax.instance import limits
+from relax.instance.numbers import exact
 from relax.text import printable, quoted
 
 _MARKS = (
@@ -32,6 +33,21 @@ class Hints:
     encoding: str | None = None
     #: Whether one rule of rotation will replace whatever the file says.
     rotation_given: bool = False
+
+
+def container_sides(container: str | Sequence[Any]) -> list[Any]:
+    """The sides from a list, or from text such as "100x80". "100x" leaves the last one open."""
+    if not isinstance(container, str):
+        return list(container)
+    *closed, last = re.split(r"[xX×*]", container)
+    is_open = closed and last.strip() in ("", "open")
+    sides = [exact(side, "a side of the container (as in 100x80)") for side in (closed if is_open else [*closed, last])]
+    return [*sides, None] if is_open else sides
+
+
+def column_choices(columns: str | Sequence[str] | None) -> list[str]:
+    entries = columns.split(",") if isinstance(columns, str) else columns or ()
+    return [entry.strip() for entry in entries if entry.strip()]
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 from relax.errors import InputError
 from relax.instance import Instance
 from relax.readers.building import Located
-from relax.readers.file import File, Hints
+from relax.readers.file import File, Hints, column_choices, container_sides
 from relax.readers.formats import FORMATS, detect
 from relax.readers.sheets.numerals import MARKS
 from relax.text import counted, quoted
@@ -48,10 +48,10 @@ def read_located(path: str | os.PathLike[str], **options: Any) -> list[Located]:
     for what, allowed in (("format", FORMATS), ("decimal", MARKS)):
         if option(what) not in (None, *allowed):
             raise InputError(f"{what} must be one of {', '.join(allowed)}, not {quoted(option(what))}")
-    container = None if option("container") is None else list(options["container"])
-    hints = Hints(
-        container, option("columns") or (), option("decimal"), option("encoding"), option("rotate") is not None
-    )
+    if option("container") is not None:
+        options["container"] = container_sides(options["container"])
+    columns, turning = column_choices(option("columns")), option("rotate") is not None
+    hints = Hints(option("container"), columns, option("decimal"), option("encoding"), turning)
     file = File(Path(path), hints)
     found = FORMATS[option("format") or detect(file)].parse(file)
     if not found:

@@ -158,7 +158,10 @@ def as_row(scale: ConservativeScale, grid: Grid) -> Row:
 
 
 def check_overlaps(instance: Instance, overlaps: Iterable[tuple[int, int, int]]) -> tuple[Overlap, ...]:
-    fixed = tuple(Overlap(*overlap) for overlap in overlaps)
+    try:
+        fixed = tuple(Overlap(*overlap) for overlap in overlaps)
+    except TypeError:
+        raise InputError("overlaps must be a list of (axis, box, box)") from None
     if fixed and instance.rotation != "none":
         raise InputError("fixed overlaps need boxes that keep their orientation")
     for overlap in fixed:

@@ -2,8 +2,10 @@
 
 import logging
 import os
+import sys
 from collections.abc import Iterable, Sequence
 from contextlib import closing
+from typing import Any
 
 from tqdm import tqdm
 
@@ -61,11 +63,10 @@ def study(
             if jobs > 1
             else in_this_process(tasks)
         )
+        bar: dict[str, Any] = {"disable": not progress, "mininterval": 0.1 if sys.stderr.isatty() else 5}
         try:
             with closing(rows):
-                for row in tqdm(
-                    rows, total=len(done) + len(tasks), initial=len(done), unit="row", disable=not progress
-                ):
+                for row in tqdm(rows, total=len(done) + len(tasks), initial=len(done), unit="row", **bar):
                     folder.append(row)
         finally:
             result = Study(out)

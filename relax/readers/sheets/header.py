@@ -12,7 +12,7 @@ from relax.text import quoted
 
 _SIZES = {
     "length": "length len l long lange laenge longueur largo lunghezza lengte",
-    "width": "width wid w wide breadth breite largeur ancho larghezza breedte",
+    "width": "width wid w b wide breadth breite largeur ancho larghezza breedte",
     "depth": "depth d deep tiefe profondeur profundidad",
     "height": "height hgt h ht high hohe hoehe hauteur alto altura altezza hoogte",
     "thickness": "thickness thick thk t dicke starke epaisseur",
@@ -23,7 +23,8 @@ _SIZES = {
     **{f"size{axis}": f"size{axis} dim{axis} axis{axis}" for axis in range(1, 9)},
 }
 _OTHERS = {
-    "copies": "copies qty quantity demand count pieces pcs units maxcopies maxqty anzahl menge stuck quantite cantidad",
+    "copies": "copies qty quantity demand count amount pieces pcs units noofpieces numberofpieces noofparts maxcopies "
+    "maxqty anzahl menge stuck quantite cantidad",
     "value": "value profit price unitprice unitvalue worth wert preis prix valeur valor precio",
     "weight": "weight unitweight wt mass gewicht poids peso",
     "min_copies": "mincopies copiesmin minqty minquantity minimum min",
@@ -101,12 +102,22 @@ def header_of(columns: Sequence[Column], dimensions: int | None, chosen: Sequenc
         if column.role in _OTHERS and column.role not in ("name", "id") and column.role in others:
             both = f"{quoted(others[column.role].title)} and {quoted(column.title)}"
             raise InputError(f"{both} could both be the {column.role}; choose with --columns {column.role}=TITLE")
+        if column.role in _OTHERS and column.role not in ("name", "id") and not _is_plain(column, chosen):
+            advice = f"if it is the {column.role} of one box, say so with --columns {column.role}=TITLE"
+            raise InputError(f"the bracket in {quoted(column.title)} may change the column's meaning; {advice}")
         if column.role in _OTHERS:
             others.setdefault(column.role, column)
     if identifier := others.pop("id", None):
         others.setdefault("name", identifier)
     used = [*axes, *others.values()]
     return Header(axes, others, [column for column in columns if column not in used])
+
+
+def _is_plain(column: Column, chosen: Sequence[str]) -> bool:
+    """Whether a title's bracket is harmless, unlike that in "Weight (total)"."""
+    unit = re.sub(r"[ ,]*(each|(per |/ ?)(piece|pc|unit|box|item))$", "", column.unit or "")
+    harmless = unit_named(unit) in UNITS or re.fullmatch(r"|t|(?!sum|tot|all|not)[a-z]{3}|y/n|yes/no", unit)
+    return bool(harmless) or any(entry.partition("=")[0].strip() == column.role for entry in chosen)
 
 
 def _axes(columns: Sequence[Column], dimensions: int | None) -> list[Column]:

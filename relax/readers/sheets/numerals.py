@@ -1,5 +1,6 @@
 """Numbers as people type them: decimal commas, grouped thousands, units and currency signs."""
 
+import logging
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
@@ -25,6 +26,7 @@ _SPELLINGS = {
     "pcs": "pc",
 }
 UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+LENGTH_UNITS = {"mm", "cm", "dm", "m", "in", "ft"}
 
 _DECORATED = re.compile(r"([€$£¥]?) ?([-+]?[\d.,][\d.,' /]*?) ?([A-Za-z]+|[€$£¥\"])?")
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+"
@@ -74,7 +76,11 @@ def decimal_mark(cells: Iterable[Cell], chosen: str | None, point_is_safe: bool,
     if unclear and not shown:
         readings = f"{unclear.value.replace(',', '.').rstrip('0').rstrip('.')} or {re.sub('[.,]', '', unclear.value)}"
         raise InputError(f"{where(unclear.place)}: {quoted(unclear.value)} could be {readings}; {advice}")
-    return next(iter(shown), ".")
+    mark = next(iter(shown), ".")
+    if unclear:
+        reading = f"{quoted(unclear.value)} is read with '{mark}' as the decimal mark, like {quoted(shown[mark].value)}"
+        logging.getLogger("relax").warning("%s: %s", where(unclear.place), reading)
+    return mark
 
 
 def plain_number(cell: Cell, mark: str, where: Callable[[str], str]) -> Cell:

@@ -14,7 +14,7 @@ from relax.instance.numbers import show
 from relax.readers.building import Cell, Located, build
 from relax.readers.file import Hints
 from relax.readers.sheets.header import Column, Header, columns_of, header_of, score
-from relax.readers.sheets.numerals import UNITS, decimal_mark, plain_number, unit_named, without_unit
+from relax.readers.sheets.numerals import LENGTH_UNITS, UNITS, decimal_mark, plain_number, unit_named, without_unit
 from relax.text import quoted
 
 #: A line's number, and its cells.
@@ -62,7 +62,7 @@ def read_boxes(sheet: Sheet, hints: Hints) -> tuple[Header, list[dict[str, Any]]
     found, position = best_header(top, hints)
     if not found:
         raise InputError(
-            f"{sheet.where('')}: no header with size columns such as width and height was found; use --columns"
+            f"{sheet.where('')}: no header with sizes was found; add one like width,height, or use --columns"
         )
     line, titles = top[position]
     try:
@@ -94,6 +94,7 @@ def instance_of(sheet: Sheet, hints: Hints, **extras: Any) -> Located:
     axes = enumerate(zip(header.axes, hints.container, strict=True), start=1)
     uses = [f"{quoted(column.title)} is axis {axis} ({_side(side)})" for axis, (column, side) in axes]
     uses += [f"{quoted(column.title)} is {role}" for role, column in header.others.items()]
+    uses += [] if "copies" in header.others else ["one copy of each"]
     ignored = ", ".join(quoted(column.title) for column in header.ignored if column.title)
     sheet.note(", ".join(uses) + (f"; ignored: {ignored}" if ignored else ""))
     return build({"name": sheet.name, "container": list(hints.container), **extras, "boxes": boxes}, sheet.where)
@@ -139,6 +140,10 @@ def _boxes(sheet: Sheet, header: Header, rows: list[Record], hints: Hints) -> li
         values = (row[column.index] if column.index < len(row) else None for _, row in rows)
         return [Cell("" if v is None else v, line, column.index + 1) for v, (line, _) in zip(values, rows, strict=True)]
 
+    for column in header.ignored:
+        named = {unit_named(str(cell.value)) for cell in cells(column)} - {""}
+        if len(named) > 1 and named <= LENGTH_UNITS:
+            raise InputError(f"{sheet.where('')}: the units differ in {quoted(column.title)}; convert them to one unit")
     numeric = {role: column for role, column in header.others.items() if role in _NUMERIC}
     bare: dict[Column, list[Cell]] = {}
     for group in (header.axes, *([column] for column in numeric.values())):
@@ -168,4 +173,6 @@ def _boxes(sheet: Sheet, header: Header, rows: list[Record], hints: Hints) -> li
 
 def _rotation(cell: Cell, *, inverted: bool) -> Cell:
     rule = _TURNING.get(str(cell.value).strip().casefold().removesuffix(".0"), cell.value)
-    return cell._replace(value={"none": "all", "all": "none"}.get(str(rule), rule) if inverted else rule)
+    if inverted and not is_empty(cell.value):
+        rule = {"none": "all", "all": "none"}.get(str(rule), rule)
+    return cell._replace(value=rule)

@@ -47,6 +47,8 @@ def _load(file: File) -> dict[str, list[Record]]:
             raise file.error(f"unpacks to more than the limit of {limits.FILE_BYTES // 2**20} MB")
         with warnings.catch_warnings(action="ignore"):
             book = load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+            if hidden := [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]:
+                file.note(f"skipped hidden sheets: {', '.join(map(quoted, hidden))}")
             return {sheet.title: _records(sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"}
     except InputError:
         raise

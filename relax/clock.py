@@ -13,6 +13,8 @@ class Deadline:
     def __init__(self, seconds: float = float("inf")) -> None:
         self._start = perf_counter()
         self._end = self._start + seconds
+        #: Whether any block has run out of its share.
+        self.cut_short = False
 
     @property
     def elapsed(self) -> float:
@@ -34,6 +36,6 @@ class Deadline:
         try:
             yield
         except OutOfTime:
-            pass
+            self.cut_short = True
         finally:
             self._end = end

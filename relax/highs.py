@@ -41,6 +41,13 @@ class WarmLp:
     def set_coefficient(self, row: int, column: int, value: float) -> None:
         self._highs.changeCoeff(row, column, value)
 
+    def require_integers(self, most_nodes: int) -> None:
+        """From now on a MILP, of which `values` gives the best solution found in so many nodes."""
+        count = self._highs.getNumCol()
+        self._highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, dtype=np.uint8))
+        self._highs.setOptionValue("presolve", "on")
+        self._highs.setOptionValue("mip_max_nodes", most_nodes)
+
     def solve(self, deadline: Deadline, *, primal: bool = False) -> bool:
         """Whether an optimum was found. The primal simplex suits a solve after columns were added."""
         deadline.check()

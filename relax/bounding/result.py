@@ -64,6 +64,7 @@ class Result:
         def number(steps: int | None) -> Number | None:
             return None if steps is None or steps < 0 or problem == "opp" else progress.from_steps(steps)
 
+        finished = progress.complete and not progress.deadline.cut_short
         row = leading_row(progress.proof) if steps == progress.bound and answer in (None, "no") else None
         return cls(
             instance=progress.grid.instance,
@@ -71,7 +72,7 @@ class Result:
             method=method,
             scales=scales,
             bound=number(steps),
-            status="complete" if progress.complete or progress.settled or steps == progress.reached else "time_limit",
+            status="complete" if finished or progress.settled or steps == progress.reached else "time_limit",
             certified=steps == progress.bound,
             seconds=progress.deadline.elapsed,
             answer=answer,

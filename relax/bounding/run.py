@@ -109,7 +109,6 @@ def prepare(instance: Instance, problem: str, *, merge: bool = True) -> Grid:
 
 def _with_share(run: Callable[[Progress, Source], None], share: float) -> Callable[[Progress, Source], None]:
     def limited(progress: Progress, source: Source) -> None:
-        progress.complete = False
         with progress.deadline.share(share):
             run(progress, source)
 

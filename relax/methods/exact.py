@@ -33,8 +33,6 @@ def close_gap(progress: Progress, source: Source) -> None:
             _close_from_below(progress)
     except (TooLarge, TooLargeForCpSat):
         progress.warn("the instance is too large for the exact test")
-    else:
-        progress.complete = True
 
 
 def _close_value(progress: Progress, source: Source) -> None:

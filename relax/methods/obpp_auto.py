@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relax.methods.packing import pack_containers
+from relax.methods.packing import pack_containers, recombine
 from relax.packing.model import Layout
 from relax.relaxations.closed_form import containers_by_functions, containers_by_lp
 from relax.relaxations.progress import Progress
@@ -51,5 +51,7 @@ def auto(progress: Progress, source: Source) -> None:
     for level in judge.levels[:3]:
         if covering is None or not covering.run(level):
             break
+    with deadline.share(0.5):
+        recombine(progress, judge.packer, layouts + (covering.layouts if covering else []))
     with deadline.share(0.3):
         pack_containers(progress, judge.packer.containers(400, deadline), 20)

@@ -13,7 +13,7 @@ from relax.relaxations.fractional import prove_fractional
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
 from relax.relaxations.progress import Progress
 from relax.relaxations.proof import Guide
-from relax.relaxations.search.descent import Descent, search_prices
+from relax.relaxations.search.descent import Descent, prove_value, search_prices
 from relax.relaxations.search.judge import EFFORTS, Judge
 from relax.relaxations.search.pool import MOST_MOVES, Pool, TooLarge
 from relax.relaxations.search.scan import Scan
@@ -49,8 +49,7 @@ def knapsack(progress: Progress, source: Source) -> None:
             best = start
             while (selection := scan.next(progress.deadline)) is not None:
                 best, scan.threshold = selection, exact_dot(prices, selection)
-            proof, _ = scan.proof()
-            progress.prove(max(-1, proof.limit * unit), proof)
+            progress.complete &= prove_value(progress, scan, unit)
         return best
 
     with progress.deadline.share(0.3):

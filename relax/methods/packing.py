@@ -6,12 +6,17 @@ from itertools import islice
 import numpy as np
 
 from relax.arrays import Array, exact_dot
+from relax.clock import Deadline
+from relax.highs import INFINITY, WarmLp
 from relax.packing.model import Layout
-from relax.packing.packer import Packer
+from relax.packing.packer import MOST_SINGLES, Packer
 from relax.relaxations.progress import Progress
 from relax.scales.source import Source
 
 Containers = list[tuple[Layout, int]]
+
+#: HiGHS cannot be interrupted in between, so it gets only this long.
+_RECOMBINING_SECONDS = 1.5
 
 
 def pack_value(progress: Progress, packer: Packer, favoured: Array, tries: int) -> None:
@@ -33,6 +38,30 @@ def pack_containers(progress: Progress, attempts: Iterator[Containers], count: i
         if progress.settled:
             break
     return seen
+
+
+def recombine(progress: Progress, packer: Packer, layouts: list[Layout]) -> None:
+    """Cover the boxes with few of these layouts, by a small MILP, and take the surplus boxes out."""
+    grid = progress.grid
+    if progress.settled or not layouts or grid.copies.sum() > MOST_SINGLES:
+        return
+    columns, first = np.unique([packer.counts(layout) for layout in layouts], axis=0, return_index=True)
+    cover = WarmLp()
+    cover.add_rows(np.zeros((grid.types, 0)), 0, INFINITY)
+    cover.set_demands(grid.copies.astype(float))
+    cover.add_columns(columns, 1)
+    cover.require_integers(most_nodes=200)
+    cover.solve(Deadline(min(progress.deadline.remaining, _RECOMBINING_SECONDS)))
+    times = np.resize(np.rint(cover.values).clip(0, MOST_SINGLES).astype(int), len(first))  # all zero if none is found
+    left, containers = grid.copies.copy(), []
+    for index in np.repeat(first, times).tolist():
+        needed = []
+        for block in layouts[index]:
+            left[grid.owner[block[0]]] -= 1
+            needed += [block] if left[grid.owner[block[0]]] >= 0 else []
+        containers += [(np.array(needed), 1)] if needed else []
+    if left.max() <= 0:
+        progress.offer(containers)
 
 
 def pack_strip(progress: Progress, packer: Packer, tries: int) -> None:

@@ -13,7 +13,7 @@ from relax.packing.model import Layout
 
 _MOST_STEPS = 2**60
 #: Up to so many boxes are placed one by one; beyond, copies are placed as blocks.
-_MOST_SINGLES = 300
+MOST_SINGLES = 300
 #: Bounds the work of one compiled call, in pairs of boxes, so that time limits hold.
 _SLICE = 8_000_000
 
@@ -116,7 +116,7 @@ class Packer:
 def _entries(selection: Array, priority: Array) -> Array:
     types = np.flatnonzero(selection)
     types = types[np.argsort(-priority[types], kind="stable")]
-    singly = selection.sum() <= _MOST_SINGLES
+    singly = selection.sum() <= MOST_SINGLES
     if singly:
         types = np.repeat(types, selection[types])
     entries = np.zeros((len(types), 3), dtype=np.int64)

@@ -37,7 +37,7 @@ class Progress:
     claimed: int | None = None
     #: The last PuLP problem given to a solver.
     model: Any = None
-    #: False once a step was cut short by its share of the time.
+    #: False if a step ended unfinished: a solver at its limit, or a proof too long to check.
     complete: bool = True
     history: list[tuple[float, int]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

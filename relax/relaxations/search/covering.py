@@ -45,6 +45,8 @@ class Covering:
         self.columns = np.zeros((0, grid.types), dtype=np.int64)
         #: Columns known to fit, and columns since refuted.
         self._fits = self.refuted = np.zeros(0, dtype=bool)
+        #: The layouts of the columns that were packed here.
+        self.layouts: list[Array] = []
         self.add(np.eye(grid.types, dtype=np.int64), fits=True)
 
     def add(self, columns: Array, *, fits: bool) -> None:
@@ -122,7 +124,7 @@ class Covering:
         return bool(self.refuted[index])
 
     def _record(self, verdict: object) -> bool:
-        """Keep a row or refutation, and take out the columns that it cuts off. Return whether it was one."""
+        """Keep a verdict. A row or refutation takes out the columns that it cuts off; return whether it was one."""
         cut: Any
         if isinstance(verdict, Row):
             coefficients, capacity = verdict.rounded
@@ -131,6 +133,7 @@ class Covering:
             types = np.flatnonzero(verdict.selection)
             cut = (self.columns[:, types] >= verdict.selection[types]).all(axis=1)
         else:
+            self.layouts += [verdict] if isinstance(verdict, np.ndarray) else []
             return False
         self.pool.add(verdict)
         indices = np.flatnonzero(cut & ~self.refuted)

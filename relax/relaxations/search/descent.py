@@ -27,6 +27,14 @@ def search_prices(values: Array, copies: Array) -> tuple[Array, int]:
     return (-(-values.astype(object) // unit)).astype(np.int64), unit
 
 
+def prove_value(progress: Progress, scan: Scan, unit: int) -> bool:
+    """Record a finished scan's bound, unless its proof would take too long to check. Return whether it was."""
+    proof, seconds = scan.proof()
+    if seconds <= progress.checking_allowance:
+        progress.prove(max(-1, proof.limit * unit), proof)
+    return seconds <= progress.checking_allowance
+
+
 class Descent:
     """Its choices depend on counts of work and never on the clock, so a run that finishes is repeatable."""
 
@@ -105,10 +113,7 @@ class Descent:
                     raise OverBudget
         finally:
             self._work += scan.work + examining
-        proof, seconds = scan.proof()
-        if seconds <= progress.checking_allowance:
-            progress.prove(max(-1, proof.limit * self._unit), proof)
-        return seconds <= progress.checking_allowance
+        return prove_value(progress, scan, self._unit)
 
     def _examine(self, selection: Array, level: int) -> bool:
         """Whether the selection has been cut off."""

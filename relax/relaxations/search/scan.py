@@ -85,6 +85,6 @@ class Scan:
         """Once `next` has returned None: the proof, and a generous estimate of the seconds needed to check it."""
         rows, refutations = self.pool.used()
         enumeration = Enumeration(self.pool.full_order.tolist(), self._steps, rows, refutations)
-        seconds = 3e-8 * self.work + 6e-6 * len(self.pool.order) * len(refutations)
+        seconds = 6e-8 * self.work + 6e-6 * len(self.pool.order) * len(refutations)
         seconds += sum(refutation.checking_seconds for refutation in refutations)
         return Limit(self.prices, -1 if self.pool.fatal else self.threshold, self.guides, enumeration), seconds

@@ -7,7 +7,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import timeit
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 
@@ -81,9 +83,8 @@ def growth_of_l_2d() -> None:
     for largest in (0.5, 1.0):
         seconds = []
         for count in (1000, 10_000):
-            instance, start = random_instance(count, 2, 10**9, largest), perf_counter()
-            relax.paper.l_2d(instance)
-            seconds.append(perf_counter() - start)
+            bound = partial(relax.paper.l_2d, random_instance(count, 2, 10**9, largest))
+            seconds.append(statistics.median(timeit.repeat(bound, number=1, repeat=5)))
         rows.append((largest, *seconds, seconds[1] / seconds[0]))
     print(
         tabulate(rows, ["largest side", "1,000 boxes", "10,000 boxes", "factor"], "github", floatfmt=".2f"), end="\n\n"

@@ -64,14 +64,12 @@ def run_cp_sat(instance: relax.Instance, problem: str, limit: float) -> Trace:
     """No overlap, with the volume constraint and, in 2D, cumulative constraints on both axes."""
     cp_model = import_module("ortools.sat.python.cp_model")
     start, model = perf_counter(), cp_model.CpModel()
-    _build(model, instance, problem)
+    trace = [(0.0, _build(model, instance, problem))]
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, _CORES
     solver.parameters.use_energetic_reasoning_in_no_overlap_2d = True
     solver.parameters.use_timetabling_in_no_overlap_2d = True
     solver.parameters.use_area_energetic_reasoning_in_no_overlap_2d = True
-    total = sum(int(box.value) * box.copies for box in instance.boxes)
-    trace = [(0.0, total if problem == "okp" else 1)]
     solver.best_bound_callback = lambda bound: trace.append((perf_counter() - start, round(bound)))
     status = solver.solve(model)
     if problem == "opp":
@@ -85,11 +83,13 @@ def _container(instance: relax.Instance, problem: str) -> list[int]:
     return [*sides[:-1], sum(int(box.size[-1]) * box.copies for box in instance.boxes)] if problem == "spp" else sides
 
 
-def _build(model: Any, instance: relax.Instance, problem: str) -> None:
+def _build(model: Any, instance: relax.Instance, problem: str) -> int:
+    """Return the bound that the model states outright, which counts even if the solver reports none."""
     boxes = [box for box in sorted(instance.boxes, key=lambda box: -box.volume) for _ in range(box.copies)]
     sides, volume = _container(instance, problem), sum(int(box.volume) for box in boxes)
     present = [model.new_bool_var("") if problem == "okp" else model.new_constant(1) for _ in boxes]
     starts = [[model.new_int_var(0, side - box.size[k], "") for box in boxes] for k, side in enumerate(sides)]
+    stated = sum(int(box.value) for box in boxes) if problem == "okp" else 1
     if problem == "okp":
         model.add(sum(box.volume * taken for box, taken in zip(boxes, present, strict=True)) <= math.prod(sides))
         model.maximize(sum(box.value * taken for box, taken in zip(boxes, present, strict=True)))
@@ -99,7 +99,8 @@ def _build(model: Any, instance: relax.Instance, problem: str) -> None:
     elif problem != "opp":
         # The containers of bin packing stand in a row along the last axis, like a strip with walls.
         room = math.prod(sides if problem == "obpp" else sides[:-1])
-        objective = model.new_int_var(-(-volume // room), len(boxes) if problem == "obpp" else sides[-1], "")
+        stated = -(-volume // room)
+        objective = model.new_int_var(stated, len(boxes) if problem == "obpp" else sides[-1], "")
         model.minimize(objective)
         for index, box in enumerate(boxes):
             if problem == "spp":
@@ -121,7 +122,7 @@ def _build(model: Any, instance: relax.Instance, problem: str) -> None:
             model.add_cumulative(intervals, [box.volume // box.size[k] for box in boxes], math.prod(sides) // sides[k])
     if len(axes) == 2:
         model.add_no_overlap_2d(*axes)
-        return
+        return stated
     for i, j in combinations(range(len(boxes)), 2):
         ways = [~present[i], ~present[j]]
         for k, each in enumerate(starts):
@@ -129,6 +130,7 @@ def _build(model: Any, instance: relax.Instance, problem: str) -> None:
                 ways.append(model.new_bool_var(""))
                 model.add(each[first] + boxes[first].size[k] <= each[second]).only_enforce_if(ways[-1])
         model.add_bool_or(ways)
+    return stated
 
 
 SOLVERS: dict[str, Callable[[relax.Instance, str, float], Trace]] = {

@@ -72,7 +72,9 @@ def sweep(grid: Grid, amounts: Array, to_beat: Callable[[], float], deadline: De
             blocks[axis, family] = np.array_split(candidates, count)
             envelopes[axis, family] = np.zeros((count, grid.shapes))
             for envelope, block in zip(envelopes[axis, family], blocks[axis, family], strict=True):
-                for table in _tables(grid, axis, family, block, length, deadline):
+                # Each size moves one way as U's parameter grows, so a block's ends bound it.
+                extremes = block[[0, -1]] if family is THRESHOLD else block
+                for table in _tables(grid, axis, family, extremes, length, deadline):
                     np.maximum(envelope, table.shares.max(axis=0), out=envelope)
         limits = all_volumes(grid, [envelopes[key] for key in keys], amounts)
         for position in np.argsort(-limits).tolist():

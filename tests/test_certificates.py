@@ -212,3 +212,21 @@ def test_command_line(cli, data, tmp_path, write):
         (" " * 2**26 + text, "at most 64 MB"),
     ]:
         assert cause in cli("verify", write("bad.json", content), status=1).stderr
+
+
+def test_groups_that_share_no_container_round_up_one_by_one():
+    """Wide boxes pair up, and so do tall ones. The LP takes one and a half containers for each kind."""
+    instance = Instance([10, 10], [Box([9, 4], 3), Box([4, 9], 3)])
+    assert relax.bound(instance, "obpp", method="lp").bound == 3
+    result = relax.bound(instance, "obpp")
+    assert (result.bound, result.optimal) == (4, True)
+    assert "2 + 2 containers" in result.explain()
+    certificate = result.certificate()
+    assert accepted(certificate)
+    twice, narrower = copy.deepcopy(certificate), copy.deepcopy(certificate)
+    twice["proof"]["groups"][1] = twice["proof"]["groups"][0]
+    with pytest.raises(CertificateError, match="in two groups"):
+        relax.verify(twice)
+    narrower["instance"]["boxes"][0]["size"] = [6, 4]
+    with pytest.raises(CertificateError, match="fits beside"):
+        relax.verify(narrower)

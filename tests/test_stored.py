@@ -12,7 +12,7 @@ def test_certificates_of_version_1():
     text = (STORED / "certificates-v1.jsonl").read_text()
     claims = [relax.verify(json.loads(line)) for line in text.splitlines()]
     assert "no packing is worth more than 1223" in claims[0]
-    for step in ("search", "separation", "projection", "row", "misfit", "packing", "overlaps", "weight"):
+    for step in ("search", "separation", "projection", "row", "misfit", "packing", "overlaps", "weight", "groups"):
         assert f'"{step}"' in text
 
 

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from relax.arrays import Array
 from relax.errors import InputError
 from relax.instance.document import to_document
 from relax.instance.numbers import to_json
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Limit, Misfit, Projection, Refutation
+from relax.relaxations.proof import Groups, Limit, Misfit, Projection, Refutation
 from relax.scales.row import Row, Scale
 
 
@@ -35,6 +36,8 @@ def _proof(progress: Progress) -> dict[str, Any]:
     merged = {"merge": any(len(members) > 1 for members in progress.proof_grid.members)}
     if isinstance(proof, Refutation):
         return {**merged, "refutation": refutation_document(proof)}
+    if isinstance(proof, Groups):
+        return {**merged, "groups": [{**_boxes(selection), "limit": _limit(limit)} for selection, limit in proof.parts]}
     assert proof is not None
     return {**merged, "limit": _limit(proof)}
 
@@ -57,14 +60,17 @@ def _limit(limit: Limit) -> dict[str, Any]:
 
 
 def refutation_document(refutation: Refutation) -> dict[str, Any]:
-    boxes = {"boxes": [[kind, count] for kind, count in enumerate(refutation.selection.tolist()) if count]}
-    reason = refutation.reason
+    boxes, reason = _boxes(refutation.selection), refutation.reason
     if isinstance(reason, Row):
         return {**boxes, "row": _row(reason)}
     if isinstance(reason, Projection):
         sections = [_scales(scales) for scales in reason.cross_sections]
         return {**boxes, "projection": {"axis": reason.axis, "order": list(reason.order), "sections": sections}}
     return {**boxes, "separation": {"order": list(reason.order), "pairs": reason.pairs.tolist()}}
+
+
+def _boxes(selection: Array) -> dict[str, Any]:
+    return {"boxes": [[kind, count] for kind, count in enumerate(selection.tolist()) if count]}
 
 
 def _row(row: Row) -> object:

@@ -9,7 +9,7 @@ from relax.arrays import Array, exact_dot
 from relax.instance.grid import Grid
 from relax.instance.numbers import Number, show
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Limit, Misfit, Projection, Proof, Refutation
+from relax.relaxations.proof import Groups, Limit, Misfit, Projection, Proof, Refutation
 from relax.scales.row import Row
 from relax.text import counted, printable
 
@@ -50,6 +50,10 @@ def explanation(progress: Progress) -> str:
         lines.append(f"Suppose that the strip were only {show(progress.from_steps(progress.bound - 1))} high.")
     if isinstance(proof, Refutation):
         lines += _refutation(grid, proof)
+    elif isinstance(proof, Groups):
+        needs = sorted((limit.containers(selection[selection > 0]) for selection, limit in proof.parts), reverse=True)
+        lines.append(f"The larger boxes form {len(needs)} groups, and no two from different groups fit side by side.")
+        lines.append(f"Bounded one by one, the groups need {' + '.join(map(str, needs))} containers.")
     elif isinstance(proof, Limit):
         lines += _limit(progress, proof)
     return "\n".join(lines)

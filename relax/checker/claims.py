@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import chain, product
 from operator import attrgetter
 from typing import Any
 
@@ -113,7 +114,28 @@ def _check_containers(boxes: Boxes, proof: Any, bound: Number) -> None:
             check_refutation(boxes, proof["refutation"])
         proved = 2
     else:
-        prices, limit = check_limit(boxes, field(proof, "limit"), [0] * len(boxes.types))
-        require(limit > 0, "the limit must be positive")
-        proved = -(-sum(price * kind.copies for price, kind in zip(prices, boxes.types, strict=True)) // limit)
+        proved = _add_up_groups(boxes, proof["groups"]) if "groups" in proof else _containers(boxes, proof)
     require(proved >= bound, f"the proof shows only that the boxes need {counted(proved, 'container')}")
+
+
+def _containers(boxes: Boxes, proof: object) -> int:
+    prices, limit = check_limit(boxes, field(proof, "limit"), [0] * len(boxes.types))
+    require(limit > 0, "the limit must be positive")
+    return -(-sum(price * kind.copies for price, kind in zip(prices, boxes.types, strict=True)) // limit)
+
+
+def _add_up_groups(boxes: Boxes, groups: object) -> int:
+    """Two boxes in one container lie side by side along some axis. Groups with no such pair share no container."""
+    total, earlier = 0, dict[int, list[tuple[int, ...]]]()
+    for number, group in enumerate(listed(groups, "the groups"), 1):
+        with step(f"group {number}"):
+            subset, counts = boxes.subset(field(group, "boxes"))
+            require(earlier.keys().isdisjoint(counts), "a box type is in two groups")
+            shapes = {kind: boxes.types[kind].shapes for kind in counts}
+            for one, other in product(chain(*shapes.values()), chain(*earlier.values())):
+                boxes.clock.tick()
+                apart = all(a + b > side for a, b, side in zip(one, other, boxes.container, strict=True))
+                require(apart, "one of its boxes fits beside one of an earlier group")
+            earlier |= shapes
+            total += _containers(subset, group)
+    return total

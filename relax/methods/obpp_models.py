@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from relax.errors import InputError, SolverError
-from relax.methods.obpp_auto import start_covering
+from relax.methods.obpp_covering import start_covering
 from relax.methods.okp_lp import surviving_the_solver
 from relax.methods.packing import pack_containers
 from relax.relaxations.closed_form import containers_by_functions, containers_by_lp

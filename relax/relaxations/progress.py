@@ -60,8 +60,7 @@ class Progress:
             self._check_consistent()
 
     def prove_containers(self, limit: Limit) -> None:
-        """No container holds more than the limit, so the total price says how many it takes."""
-        self.prove(-(-exact_dot(limit.prices, self.grid.copies) // limit.limit), limit)
+        self.prove(limit.containers(self.grid.copies), limit)
 
     def claim(self, bound: int) -> None:
         """Record a solver's bound."""

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relax.arrays import Array
+from relax.arrays import Array, exact_dot
 from relax.scales.row import Row, Scale
 
 
@@ -94,6 +94,10 @@ class Limit:
     guides: Sequence[Guide]
     enumeration: Enumeration | None = None
 
+    def containers(self, copies: Array) -> int:
+        """No container holds more than the limit, so the total price says how many it takes."""
+        return -(-exact_dot(self.prices, copies) // self.limit)
+
     @classmethod
     def of_row(cls, row: Row) -> "Limit":
         return cls(row.coefficients, row.capacity, [Guide([(1, row)])])
@@ -106,4 +110,11 @@ class Misfit:
     box: int
 
 
-Proof = Limit | Refutation | Misfit
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Selections of which no two have boxes in one container, each with a limit for `grid.subset(selection)`."""
+
+    parts: Sequence[tuple[Array, Limit]]
+
+
+Proof = Limit | Refutation | Misfit | Groups

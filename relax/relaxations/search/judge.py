@@ -21,15 +21,14 @@ class Effort:
     packing_tries: int
     separation_nodes: int
     projection_nodes: int
-    uses_lp: bool
 
 
 EFFORTS = (
-    Effort(20, 300, 0, False),
-    Effort(100, 1500, 10_000, True),
-    Effort(1000, 15_000, 200_000, True),
-    Effort(10_000, 100_000, 3_000_000, True),
-    Effort(50_000, 300_000, 50_000_000, True),
+    Effort(20, 300, 0),
+    Effort(100, 1500, 10_000),
+    Effort(1000, 15_000, 200_000),
+    Effort(10_000, 100_000, 3_000_000),
+    Effort(50_000, 300_000, 50_000_000),
 )
 
 #: A row that cuts the selection off, a refuted part of it, a layout of it, or None if it is undecided.

@@ -136,7 +136,7 @@ def test_compare_with_the_example_models(cli, data):
     [
         (["--help"], {"numpy"}),
         (["okp", "front_page.json", "--method", "closed-form"], {"numba", "pulp", "pandas", "matplotlib"}),
-        (["okp", "front_page.json", "--method", "lp"], {"numba", "pandas"}),
+        (["okp", "front_page.json", "--method", "lp"], {"numba", "matplotlib"}),
         (
             ["verify", "../tests/stored/certificates-v1.jsonl"],
             {"numba", "pulp", "highspy", "relax.scales", "relax.instance.grid"},

@@ -1,11 +1,12 @@
 """Compiling kernels with Numba, cached on disk. Importing this module imports Numba."""
 
-import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from relax.text import notify
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -16,7 +17,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if not _Announcer.announced:
             _Announcer.announced = True
-            logging.getLogger("relax").warning("compiling the search for this machine; later runs skip this step")
+            notify("compiling the search for this machine; later runs skip this step")
 
     def on_end(self, _: object) -> None:
         pass

@@ -18,6 +18,14 @@ class WarmLp:
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_scale_strategy", 0)
 
+    @classmethod
+    def covering(cls, demands: Array) -> "WarmLp":
+        """A row for each demand, and no columns yet."""
+        lp = cls()
+        lp.add_rows(np.zeros((len(demands), 0)), 0, INFINITY)
+        lp.set_demands(demands)
+        return lp
+
     def add_rows(self, matrix: Array, lower: float, upper: float) -> None:
         count = len(matrix)
         self._highs.addRows(count, np.full(count, lower), np.full(count, upper), *_sparse(matrix))

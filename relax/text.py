@@ -1,4 +1,11 @@
-"""Keeping users' text as text."""
+"""Messages for users, in which their own text stays text."""
+
+import logging
+
+
+def notify(message: str) -> None:
+    """Tell the user, through the logger "relax"."""
+    logging.getLogger("relax").warning("%s", message)
 
 
 def printable(text: object) -> str:

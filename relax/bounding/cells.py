@@ -39,8 +39,9 @@ class Cell:
             result = self._result(instance)
             packed = result.packing_value
             if self.adds_packing:
-                options = {"method": "closed-form", "scales": "volume", "time_limit": self.time_limit, "pack": True}
-                packed = bound(instance, self.problem, **options).packing_value  # type: ignore[arg-type]
+                packed = bound(
+                    instance, self.problem, method="closed-form", scales="volume", time_limit=self.time_limit, pack=True
+                ).packing_value
         except Exception as error:
             return self.failed(instance, error)
         return {

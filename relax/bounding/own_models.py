@@ -51,9 +51,7 @@ def obpp_model(instance: Instance, scales: str = "generated", *, containers: int
     return VectorPackingModel(source, rows, max(count, int(known.bound or 0)), int(known.bound or 0))
 
 
-def solve_model(
-    model: Any, instance: Instance, *, time_limit: float = 10, solver: str = "cbc", name: str = "own"
-) -> Result:
+def solve_model(model: Any, instance: Instance, *, time_limit: float = 10, solver: str = "cbc") -> Result:
     """The dual bound of a model from `okp_model` or `obpp_model`, or of any `pulp.LpProblem`. It is not certified.
 
     A problem that maximises is taken for an OKP relaxation, and one that minimises for an OBPP relaxation.
@@ -76,7 +74,7 @@ def solve_model(
         raise SolverError(f"{solver} found no bound within the time limit")
     status = "complete" if finished else "time_limit"
     best = min(bounds) if upper else max(bounds)
-    return Result(instance, "okp" if upper else "obpp", name, "own", best, status, False, deadline.elapsed)
+    return Result(instance, "okp" if upper else "obpp", "own", "own", best, status, False, deadline.elapsed)
 
 
 def _source(instance: Instance, problem: str, scales: str) -> Source:

@@ -8,6 +8,7 @@ import sys
 import click
 
 from relax.cli import bounds, comparing, instances, verifying
+from relax.cli.options import warn
 from relax.errors import InputError, SolverError
 
 
@@ -40,5 +41,5 @@ def main() -> None:
     try:
         relax(prog_name="relax")
     except (InputError, SolverError, OSError) as error:
-        click.echo(f"relax: {error}", err=True)
+        warn(str(error))
         sys.exit(2 if isinstance(error, InputError) else 1)

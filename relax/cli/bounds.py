@@ -81,7 +81,7 @@ class _Display:
 
     def add(self, result: "Result") -> None:
         extras: dict[str, Any] = {"explanation": result.explain()} if self._explain else {}
-        lines = result.explain().splitlines() if self._explain else []
+        lines = extras.get("explanation", "").splitlines()
         if self._cliques:
             from relax.paper import clique_sizes
 

@@ -11,6 +11,7 @@ import click
 from relax.cli import options
 from relax.cli.options import FILE, warn
 from relax.cli.outputs import percent, print_table
+from relax.errors import InputError
 from relax.instance import PROBLEMS
 from relax.text import counted, printable
 
@@ -43,7 +44,6 @@ def compare(problem: str, files: Sequence[Path], plot: Path | None, as_json: boo
     from relax.bounding.cells import grid_of
     from relax.bounding.comparison import frame_of, scored
     from relax.bounding.run import prepare
-    from relax.errors import InputError
 
     cells = grid_of(problem, **_grid_settings(given))
     instances = options.load(files, given, problem)

@@ -45,16 +45,11 @@ class Outputs:
     def add(self, result: "Result") -> None:
         name = printable(result.name)
         if self.certificate:
-            if not result.certified or result.answer == "unknown":
-                warn(
-                    f"warning: {name}: "
-                    + (
-                        "the certificate proves only the certified bound"
-                        if result.problem != "opp"
-                        else "this answer has no certificate"
-                    )
-                )
             proved = result.problem != "opp" or (result.certified and result.answer != "unknown")
+            if not proved:
+                warn(f"warning: {name}: this answer has no certificate")
+            elif not result.certified:
+                warn(f"warning: {name}: the certificate proves only the certified bound")
             self._append(self.certificate, result.certificate() if proved else None)
         if self.packing:
             if not result.packing:

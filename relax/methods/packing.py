@@ -7,7 +7,7 @@ import numpy as np
 
 from relax.arrays import Array, exact_dot
 from relax.clock import Deadline
-from relax.highs import INFINITY, WarmLp
+from relax.highs import WarmLp
 from relax.packing.model import Layout
 from relax.packing.packer import MOST_SINGLES, Packer
 from relax.relaxations.progress import Progress
@@ -46,9 +46,7 @@ def recombine(progress: Progress, packer: Packer, layouts: list[Layout]) -> None
     if progress.settled or not layouts or grid.copies.sum() > MOST_SINGLES:
         return
     columns, first = np.unique([packer.counts(layout) for layout in layouts], axis=0, return_index=True)
-    cover = WarmLp()
-    cover.add_rows(np.zeros((grid.types, 0)), 0, INFINITY)
-    cover.set_demands(grid.copies.astype(float))
+    cover = WarmLp.covering(grid.copies.astype(float))
     cover.add_columns(columns, 1)
     cover.require_integers(most_nodes=200)
     cover.solve(Deadline(min(progress.deadline.remaining, _RECOMBINING_SECONDS)))

@@ -1,7 +1,6 @@
 """An input file: its bytes, its text, and what the user said about it."""
 
 import codecs
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from typing import Any
 from relax.errors import InputError
 from relax.instance import limits
 from relax.instance.numbers import exact
-from relax.text import printable, quoted
+from relax.text import notify, printable, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -84,7 +83,7 @@ class File:
         return InputError(f"{self.where(place)}: {message}")
 
     def note(self, message: str) -> None:
-        logging.getLogger("relax").warning("%s: %s", self.where(), message)
+        notify(f"{self.where()}: {message}")
 
     def where(self, place: str = "") -> str:
         return printable(self.path) + (f", {place}" if place else "")

@@ -22,7 +22,7 @@ def read(
     *,
     format: str | None = None,
     select: str | None = None,
-    container: Sequence[Any] | None = None,
+    container: str | Sequence[Any] | None = None,
     rotate: str | None = None,
     kerf: Any = None,
     max_weight: Any = None,

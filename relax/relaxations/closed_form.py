@@ -37,10 +37,10 @@ def containers_by_functions(progress: Progress, source: Source) -> None:
             progress.prove_containers(Limit.of_row(row))
 
 
-def containers_by_lp(progress: Progress, source: Source, starts: int = 1) -> list[Row]:
+def containers_by_lp(progress: Progress, source: Source) -> list[Row]:
     """Lemma 12 over generated scales, which are returned."""
     rows = []
-    for row in source.generate(source.grid.copies, goal=progress.bound, starts=starts):
+    for row in source.generate(source.grid.copies, goal=progress.bound):
         progress.prove_containers(Limit.of_row(row))
         rows.append(row)
         if progress.settled:

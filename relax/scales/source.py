@@ -96,8 +96,8 @@ class Source:
         rows = self.largest(amounts, count, 1 + _TOLERANCE, quick=quick)
         return rows if rows or quick else self.violated_by_lp(amounts)
 
-    def violated_by_lp(self, amounts: Array, starts: int = 2) -> list[Row]:
-        for row in self.generate(amounts, goal=1, starts=starts):
+    def violated_by_lp(self, amounts: Array) -> list[Row]:
+        for row in self.generate(amounts, goal=1, starts=2):
             if row.shares @ amounts > 1 + _TOLERANCE:
                 return [row]
         return []

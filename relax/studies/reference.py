@@ -8,7 +8,7 @@ from relax.errors import InputError
 from relax.instance.numbers import exact
 from relax.readers.building import Cell
 from relax.readers.file import File, Hints
-from relax.readers.sheets.delimited import records_under
+from relax.readers.sheets.delimited import DELIMITERS, records_under
 from relax.readers.sheets.numerals import decimal_mark, plain_number, without_unit
 from relax.text import quoted
 
@@ -22,7 +22,7 @@ def read_reference(path: str | os.PathLike[str], problem: str) -> dict[str, Know
     def titles(cells: list[str]) -> list[str]:
         return ["_".join(cell.casefold().split()) for cell in cells]
 
-    for delimiter in ",;\t|":
+    for delimiter in DELIMITERS:
         records = records_under(file, delimiter, strict=False)
         header = next((titles(cells) for _, cells in records if "name" in titles(cells) and len(cells) > 1), [])
         if title := next((title for title in _VALUE_TITLES if title in header), None):

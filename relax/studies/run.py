@@ -1,6 +1,5 @@
 """Running a study."""
 
-import logging
 import os
 import sys
 from collections.abc import Iterable, Sequence
@@ -18,7 +17,7 @@ from relax.studies.reference import read_reference
 from relax.studies.report import write_report, write_table
 from relax.studies.summary import Study
 from relax.studies.workers import Task, in_this_process, on_cluster, on_local_cores
-from relax.text import counted, quoted
+from relax.text import counted, notify, quoted
 
 
 def study(
@@ -47,7 +46,7 @@ def study(
     known = None if reference is None else read_reference(reference, problem)
     if known is not None and (missing := [each.name for each in listed if each.name not in known]):
         unknown = f"{counted(len(missing), 'instance')}, such as {quoted(missing[0])}"
-        logging.getLogger("relax").warning("the reference has no value for %s", unknown)
+        notify(f"the reference has no value for {unknown}")
     folder = Folder(out)
     with folder.claimed(listed, cells):
         if known is not None:

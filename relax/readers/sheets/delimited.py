@@ -14,7 +14,7 @@ from relax.readers.building import Located
 from relax.readers.file import File, Hints
 from relax.readers.sheets.table import HEADER_WITHIN, Record, Sheet, best_header, instance_of, is_empty, read_boxes
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 
 
 def recognises(file: File) -> bool:
@@ -50,7 +50,7 @@ def _sheet(file: File) -> Sheet:
 def _delimiter(file: File) -> tuple[int, str]:
     """The delimiter under which the best header appears, and that header's score."""
     scores = []
-    for delimiter in _DELIMITERS:
+    for delimiter in DELIMITERS:
         top: list[Record] = []
         records = records_under(file, delimiter, strict=False, length=200_000)
         with contextlib.suppress(InputError):

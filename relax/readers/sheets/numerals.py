@@ -1,13 +1,12 @@
 """Numbers as people type them: decimal commas, grouped thousands, units and currency signs."""
 
-import logging
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
 from relax.errors import InputError
 from relax.readers.building import Cell
-from relax.text import quoted
+from relax.text import notify, quoted
 
 _SPELLINGS = {
     "mm": "millimetre millimeter millimetres millimeters",
@@ -79,7 +78,7 @@ def decimal_mark(cells: Iterable[Cell], chosen: str | None, point_is_safe: bool,
     mark = next(iter(shown), ".")
     if unclear:
         reading = f"{quoted(unclear.value)} is read with '{mark}' as the decimal mark, like {quoted(shown[mark].value)}"
-        logging.getLogger("relax").warning("%s: %s", where(unclear.place), reading)
+        notify(f"{where(unclear.place)}: {reading}")
     return mark
 
 

@@ -1,6 +1,5 @@
 """From a sheet's rows to an instance."""
 
-import logging
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ from relax.readers.building import Cell, Located, build
 from relax.readers.file import Hints
 from relax.readers.sheets.header import Column, Header, columns_of, header_of, score
 from relax.readers.sheets.numerals import LENGTH_UNITS, UNITS, decimal_mark, plain_number, unit_named, without_unit
-from relax.text import quoted
+from relax.text import notify, quoted
 
 #: A line's number, and its cells.
 Record = tuple[int, Sequence[Any]]
@@ -42,7 +41,7 @@ class Sheet:
     point_is_safe: bool = False
 
     def note(self, message: str) -> None:
-        logging.getLogger("relax").warning("%s: %s", self.where(""), message)
+        notify(f"{self.where('')}: {message}")
 
 
 def is_empty(value: object) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from relax.arrays import Array, exact_dot
-from relax.highs import INFINITY, WarmLp
+from relax.highs import WarmLp
 from relax.relaxations.knapsack_lp import KnapsackLp
 from relax.relaxations.progress import Progress
 from relax.relaxations.proof import Refutation
@@ -39,9 +39,7 @@ class Covering:
         #: Prices that no column exceeds. Staying near them keeps the master's prices from jumping about.
         self._centre = max(rows, key=lambda row: row.load(grid.copies)).shares
         self._norm = float(grid.copies.max())
-        self._master = WarmLp()
-        self._master.add_rows(np.zeros((grid.types, 0)), 0, INFINITY)
-        self._master.set_demands(grid.copies / self._norm)
+        self._master = WarmLp.covering(grid.copies / self._norm)
         self.columns = np.zeros((0, grid.types), dtype=np.int64)
         #: Columns known to fit, and columns since refuted.
         self._fits = self.refuted = np.zeros(0, dtype=bool)

@@ -141,6 +141,27 @@ def test_at_a_time_limit_the_dual_bound_counts_and_is_rounded_outward(page, stan
     assert 1234575 <= solution.bound < 1234600
 
 
+@pytest.mark.parametrize(
+    ("log", "headline"),
+    [
+        ("Lower bound: -900\\nEnumerated nodes: 12", "Stopped on time - objective value -900"),
+        ("Lower bound: -950\\nEnumerated nodes: 0", "Stopped on time - objective value -900"),
+        ("Lower bound: 6e9\\nEnumerated nodes: 0", "Stopped on time (no integer solution) - objective value -9"),
+    ],
+)
+def test_a_bound_from_an_unfinished_root_or_equal_to_the_incumbent_is_not_believed(page, stand_in, log, headline):
+    stand_in(f"print('{log}')\n" + ANSWER.format(f"{headline}\n0 X0000000 1 0\n"))
+    solution = solve(relax.okp_model(page, "volume").problem, "cbc", Deadline(30))
+    assert (solution.status, solution.bound) == ("time_limit", None)
+
+
+def test_a_verdict_past_the_limit_is_not_believed(page, stand_in):
+    wait = "import sys, time\ntime.sleep(float(sys.argv[sys.argv.index('-seconds') + 1]))\n"
+    stand_in(wait + ANSWER.format("Optimal - objective value 0\n0 X0000000 0 0\n"))
+    solution = solve(relax.okp_model(page, "volume").problem, "cbc", Deadline(8))
+    assert (solution.status, solution.bound) == ("time_limit", None)
+
+
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 def test_a_real_time_limit(solver):
     instance = relax.generate("exact-fit", 60, side=100_003, containers=3)

@@ -111,7 +111,8 @@ def _cbc_path() -> str:
 def _run_cbc(folder: Path, deadline: Deadline) -> Solution:
     # Probing makes CBC 2.10.3 call wrong values optimal. Names are relative, so that spaces do no harm.
     options = ["-timeMode", "elapsed", "-ratioGap", "0", "-allowableGap", "0", "-probing", "off"]
-    limit = ["-seconds", f"{min(1e9, max(0.05, 0.9 * deadline.remaining)):.3f}"]
+    seconds, started = min(1e9, max(0.05, 0.9 * deadline.remaining)), deadline.elapsed
+    limit = ["-seconds", f"{seconds:.3f}"]
     command = [_cbc_path(), "model.mps", *options, *limit, "-solve", "-printingOptions", "all", "-solution", "out.txt"]
     with (folder / "log.txt").open("w+b") as log:
         process = subprocess.Popen(
@@ -128,9 +129,12 @@ def _run_cbc(folder: Path, deadline: Deadline) -> Solution:
     if process.returncode:
         raise SolverError(f"cbc crashed with status {process.returncode}")
     try:
-        return _parse_cbc((folder / "out.txt").read_text(), ending)
+        solution = _parse_cbc((folder / "out.txt").read_text(), ending)
     except (OSError, ValueError, IndexError):
         raise SolverError("cbc's answer could not be read") from None
+    # CBC can take an LP that its clock cut off for an infeasible one, so a verdict past the limit counts for nothing.
+    late = solution.status != "time_limit" and deadline.elapsed - started >= seconds
+    return Solution("time_limit") if late else solution
 
 
 def _kill(process: "subprocess.Popen[bytes]") -> None:
@@ -153,10 +157,23 @@ def _parse_cbc(answer: str, log: str) -> Solution:
         return Solution("optimal", float(optimal[1]), values, prices)
     if not headline.startswith("Stopped"):
         raise ValueError(headline)
+    if "no integer solution" in headline:
+        return Solution("time_limit", _stopped_bound(log, math.inf))
+    return Solution("time_limit", _stopped_bound(log, float(headline.split()[-1])), values)
+
+
+def _stopped_bound(log: str, incumbent: float) -> float | None:
+    """The dual bound of a stopped run, if it can be believed.
+
+    Stopped at the root, CBC can print the value of an unfinished LP, or the incumbent's if that is lower.
+    """
     printed = re.findall(rf"^Lower bound:\s+({_NUMBER})\s*$", log, re.MULTILINE)
+    if not printed or re.search(r"^Enumerated nodes:\s+0\s*$", log, re.MULTILINE):
+        return None
+    bound = float(printed[-1])
     # That line has three decimals or six significant digits, depending on the build.
-    bound = float(printed[-1]) - max(1e-3, 1e-5 * abs(float(printed[-1]))) if printed else None
-    return Solution("time_limit", bound, {} if "no integer solution" in headline else values)
+    rounding = max(1e-3, 1e-5 * abs(bound))
+    return bound - rounding if bound + rounding < incumbent else None
 
 
 def _run_highs(folder: Path, deadline: Deadline) -> Solution:

@@ -1,12 +1,12 @@
 """The PuLP models under both solvers, and CBC stand-ins that misbehave."""
 
 import json
-import os
 import signal
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
@@ -169,24 +169,39 @@ def test_a_real_time_limit(solver):
     assert result.bound == 100_003**2
 
 
+@contextmanager
+def running_milp(*arguments, on_interrupt):
+    """What SIGINT does is inherited, and a shell's background jobs ignore it. So each test says which it wants."""
+    with subprocess.Popen(
+        [sys.executable, "-m", "relax", *arguments, "--method", "milp", "--time-limit", "500"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, on_interrupt),
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize("sent", [signal.SIGTERM, signal.SIGKILL])
+def test_a_study_stopped_in_the_background_leaves_nothing(data, stand_in, scratch, tmp_path, sent):
+    pids = stand_in(HANG)
+    arguments = ["study", "okp", data / "front_page.json", "--scales", "dff", "--jobs", "2", "--out", tmp_path / "out"]
+    with running_milp(*arguments, on_interrupt=signal.SIG_IGN) as process:
+        assert eventually(pids.exists)
+        process.send_signal(sent)
+        process.communicate(timeout=120)
+    assert not list(scratch.iterdir())
+
+
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_gives_the_bound_so_far(data, stand_in, sent):
     pids = stand_in(HANG)
-    command = [
-        sys.executable,
-        "-m",
-        "relax",
-        "okp",
-        data / "front_page.json",
-        "--method",
-        "milp",
-        "--json",
-        "--time-limit",
-        "500",
-    ]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with running_milp("okp", data / "front_page.json", "--json", on_interrupt=signal.SIG_DFL) as process:
         assert eventually(pids.exists)
-        os.kill(process.pid, sent)
+        process.send_signal(sent)
         out, err = process.communicate(timeout=120)
     assert process.returncode == 1
     assert "interrupted" in err and "Traceback" not in err

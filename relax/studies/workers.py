@@ -1,5 +1,7 @@
 """Where a study's rows are computed: here, on local cores, or on a Dask cluster."""
 
+import _thread
+import contextlib
 import os
 import signal
 import threading
@@ -7,7 +9,8 @@ import time
 from collections import deque
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from typing import Any, NamedTuple
+from multiprocessing.connection import Connection, Pipe
+from typing import Any, NamedTuple, NoReturn
 
 from relax.bounding.cells import Cell
 from relax.errors import InputError
@@ -15,6 +18,8 @@ from relax.instance import Instance
 from relax.text import quoted
 
 Rows = Generator[dict[str, Any], None, None]
+#: The time that an interrupted worker gets to stop its solver and remove its files.
+_CLEARING_SECONDS = 0.5
 
 
 class Task(NamedTuple):
@@ -49,12 +54,13 @@ def _until_broken(queue: deque[Task], jobs: int) -> Generator[dict[str, Any], No
     from loky import ProcessPoolExecutor
 
     single_threaded = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    pool = ProcessPoolExecutor(jobs, initializer=_follow_parent, initargs=(os.getpid(),), env=single_threaded)
+    lifeline, held_end = Pipe(duplex=False)
+    pool = ProcessPoolExecutor(jobs, initializer=_follow, initargs=(lifeline,), env=single_threaded)
     running: dict[Future[dict[str, Any]], Task] = {}
     try:
         while queue or running:
             while queue and len(running) < 2 * jobs - 1:
-                running[pool.submit(Task.run, queue[0])] = queue[0]
+                running[pool.submit(_run_in_worker, queue[0])] = queue[0]
                 queue.popleft()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield future.result()
@@ -62,21 +68,40 @@ def _until_broken(queue: deque[Task], jobs: int) -> Generator[dict[str, Any], No
     except BrokenExecutor:
         pass
     finally:
-        pool.shutdown(kill_workers=True)
+        with lifeline, held_end:
+            if running:
+                held_end.close()
+                wait(running, timeout=4 * _CLEARING_SECONDS)
+            pool.shutdown(kill_workers=True)
     return list(running.values())
 
 
-def _follow_parent(parent: int) -> None:
-    """End this worker when the study is killed. The interrupt comes first, so that a solver's files are cleared."""
+def _follow(lifeline: Connection) -> None:
+    """Interrupt this worker once the study lets go of the pipe, whether it was stopped or killed."""
+    # Ctrl-C reaches the study too, and a second interrupt could land in the clearing up.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os.kill(os.getpid(), signal.SIGINT)
-        time.sleep(0.5)
-        os._exit(1)
+        with contextlib.suppress(EOFError):
+            lifeline.recv_bytes()
+        _thread.interrupt_main(signal.SIGTERM)
+        _leave()
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _run_in_worker(task: Task) -> dict[str, Any]:
+    try:
+        return task.run()
+    except KeyboardInterrupt:
+        _leave()
+
+
+def _leave() -> NoReturn:
+    """Not at once: as soon as one worker is gone, the pool kills the others."""
+    time.sleep(_CLEARING_SECONDS)
+    os._exit(1)
 
 
 def on_cluster(tasks: Sequence[Task], scheduler: str) -> Rows:

@@ -16,6 +16,11 @@ def test_certificates_of_version_1():
         assert f'"{step}"' in text
 
 
+def test_slices_of_version_1():
+    text = (STORED / "certificates-v1-slices.jsonl").read_text()
+    assert '"slices"' in text and "no packing is worth more than 594" in relax.verify(json.loads(text))
+
+
 def test_study_of_version_1():
     study = relax.Study(STORED / "study-v1")
     assert study.table["bound"].tolist() == [1, 2, 1, 2]

@@ -8,7 +8,7 @@ from relax.errors import InputError
 from relax.instance.document import to_document
 from relax.instance.numbers import to_json
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Groups, Limit, Misfit, Projection, Refutation
+from relax.relaxations.proof import Groups, Limit, Misfit, Projection, Refutation, SliceRow
 from relax.scales.row import Row, Scale
 
 
@@ -50,7 +50,7 @@ def _limit(limit: Limit) -> dict[str, Any]:
     document = {
         "prices": limit.prices.tolist(),
         "at_most": limit.limit,
-        "rows": [_row(row) for row in rows],
+        "rows": [row_document(row) for row in rows],
         "guides": [[[times, number[row]] for times, row in guide.terms] for guide in limit.guides],
     }
     if enumeration:
@@ -62,7 +62,7 @@ def _limit(limit: Limit) -> dict[str, Any]:
 def refutation_document(refutation: Refutation) -> dict[str, Any]:
     boxes, reason = _boxes(refutation.selection), refutation.reason
     if isinstance(reason, Row):
-        return {**boxes, "row": _row(reason)}
+        return {**boxes, "row": row_document(reason)}
     if isinstance(reason, Projection):
         sections = [_scales(scales) for scales in reason.cross_sections]
         return {**boxes, "projection": {"axis": reason.axis, "order": list(reason.order), "sections": sections}}
@@ -73,7 +73,9 @@ def _boxes(selection: Array) -> dict[str, Any]:
     return {"boxes": [[kind, count] for kind, count in enumerate(selection.tolist()) if count]}
 
 
-def _row(row: Row) -> object:
+def row_document(row: Row) -> object:
+    if isinstance(row, SliceRow):
+        return {"axis": row.axis, "scale": _scales(row.scales)[0], "slices": _limit(row.limit)}
     return _scales(row.scales) if row.scales else "weight"
 
 

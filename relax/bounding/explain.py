@@ -9,7 +9,7 @@ from relax.arrays import Array, exact_dot
 from relax.instance.grid import Grid
 from relax.instance.numbers import Number, show
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Groups, Limit, Misfit, Projection, Proof, Refutation
+from relax.relaxations.proof import Groups, Limit, Misfit, Projection, Proof, Refutation, SliceRow
 from relax.scales.row import Row
 from relax.text import counted, printable
 
@@ -103,7 +103,7 @@ def _changes(grid: Grid, row: Row) -> list[str]:
     if not row.scales:
         return ["Weights count in place of volumes."]
     lines, weightiest = [], np.argsort(-(row.shares * grid.copies)[grid.owner], kind="stable")
-    for axis, scale in enumerate(row.scales):
+    for axis, scale in enumerate(row.scales, row.axis if isinstance(row, SliceRow) else 0):
         unit, length = grid.units[axis], grid.container[axis]
         pairs = dict.fromkeys(zip(grid.sizes[axis, weightiest].tolist(), scale.sizes[weightiest].tolist(), strict=True))
         changes = [
@@ -115,7 +115,20 @@ def _changes(grid: Grid, row: Row) -> list[str]:
             lines.append(
                 f"On axis {axis + 1}, of length {show(length * unit)}, {printable(scale.name)}: {_listing(changes)}."
             )
-    return [*lines, "Whatever fitted before still fits with these sizes."] if lines else ["The sizes stay as they are."]
+    lines.append("Whatever fitted before still fits with these sizes." if lines else "The sizes stay as they are.")
+    return [*lines, *_cross_sections(grid, row)] if isinstance(row, SliceRow) else lines
+
+
+def _cross_sections(grid: Grid, row: SliceRow) -> list[str]:
+    shares = [
+        f"{grid.instance.label(members[0])} as {round(100 * price / row.limit.limit, 1):g}%"
+        for members, price in zip(grid.members, row.limit.prices.tolist(), strict=True)
+        if price
+    ]
+    return [
+        f"In a slice across axis {row.axis + 1}, count {_listing(shares)}.",
+        "An exact search shows that no slice passes 100%, so these shares serve as the boxes' cross-sections.",
+    ]
 
 
 def _filling(row: Row, copies: Array) -> str:

@@ -115,7 +115,8 @@ class Result:
         """The scale that weighs most in the proof; None if there is none, or with rotation, kerf or unusable boxes."""
         progress = self._record()
         grid, row = progress.proof_grid, weightiest_row(progress.proof)
-        if row is None or not row.scales or grid.misfits or self.instance.kerf or self.instance.rotation != "none":
+        as_given = not (grid.misfits or self.instance.kerf) and self.instance.rotation == "none"
+        if row is None or len(row.scales) != grid.dimensions or not as_given:
             return None
         sides = [side * unit for side, unit in zip(grid.container, grid.units, strict=True)]
         axes = [

@@ -41,6 +41,11 @@ class Boxes:
         require(counts, "no boxes are named")
         return replace(self, types=[replace(self.types[k], copies=count) for k, count in counts.items()]), counts
 
+    def section(self, axis: int) -> "Boxes":
+        """The same types and shapes with one axis left out, and no overlaps assumed."""
+        types = [replace(kind, shapes=[s[:axis] + s[axis + 1 :] for s in kind.shapes]) for kind in self.types]
+        return replace(self, container=self.container[:axis] + self.container[axis + 1 :], types=types, overlaps=())
+
 
 def fitting_sizes(instance: Instance, box: Box, container: Sequence[Number | None]) -> list[tuple[Number, ...]]:
     if instance.max_weight is not None and box.weight > instance.max_weight:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relax.checker.boxes import Boxes
-from relax.checker.reading import Clock, field, listed, require, whole, wholes
+from relax.checker.reading import Clock, field, listed, require, step, whole, wholes
 
 _MOST_STATES = 2_000_000
 
@@ -32,9 +32,30 @@ def read_row(boxes: Boxes, document: object) -> Row:
     if document == "weight":
         require(boxes.max_weight, "a row uses the weight limit, but the instance has none")
         return Row([kind.weight for kind in boxes.types], boxes.max_weight or 0)
+    if isinstance(document, dict):
+        return _read_slices(boxes, document)
     volumes, capacity = read_product(boxes, document, range(len(boxes.container)))
-    each = iter(volumes)
-    return Row([min(islice(each, len(kind.shapes))) for kind in boxes.types], capacity)
+    return Row(_least(boxes, volumes), capacity)
+
+
+def _least(boxes: Boxes, per_shape: list[int]) -> list[int]:
+    each = iter(per_shape)
+    return [min(islice(each, len(kind.shapes))) for kind in boxes.types]
+
+
+def _read_slices(boxes: Boxes, document: object) -> Row:
+    """A packing stays one when one axis is scaled. The boxes met at any position along it then fit in the container's
+    cross-section, so their prices stay within the limit; the row is the sum of that over all positions.
+    """
+    from relax.checker.selections import check_limit  # limits and rows are made of each other
+
+    require(len(boxes.container) > 1, "slices need a second axis")
+    axis = whole(field(document, "axis"), "the axis", 0, len(boxes.container) - 1)
+    sizes, capacity = _read_scale(boxes, field(document, "scale"), axis)
+    with step("its slices"):
+        prices, limit = check_limit(boxes.section(axis), field(document, "slices"), [0] * len(boxes.types))
+        require(limit > 0, "the limit must be positive")
+    return Row([price * size for price, size in zip(prices, _least(boxes, sizes), strict=True)], limit * capacity)
 
 
 def read_product(boxes: Boxes, document: object, axes: Sequence[int]) -> tuple[list[int], int]:

@@ -132,6 +132,17 @@ class Grid:
             members=[self.members[index] for index in kept.tolist()],
         )
 
+    def section(self, axis: int) -> "Grid":
+        """The same types and shapes with one axis left out. A cross-section need not meet the required boxes."""
+        kept = [other for other in range(self.dimensions) if other != axis]
+        return replace(
+            self,
+            container=tuple(self.container[other] for other in kept),
+            units=tuple(self.units[other] for other in kept),
+            sizes=self.sizes[kept],
+            min_copies=np.zeros_like(self.min_copies),
+        )
+
 
 def _types(
     instance: Instance, closed: list[Number], merge: bool

@@ -27,7 +27,7 @@ def auto(progress: Progress, source: Source) -> None:
         if covering is None or not covering.run(level):
             break
     with deadline.share(0.5):
-        recombine(progress, judge.packer, layouts + (covering.layouts if covering else []))
+        recombine(progress, judge.packer, layouts + (covering.master.layouts if covering else []))
     if judge.subsets and not progress.settled:
         with deadline.share(0.5):
             by_groups(progress, source)

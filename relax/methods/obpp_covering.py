@@ -27,5 +27,5 @@ def start_covering(
     except TooLarge:
         return None
     if layouts:
-        covering.add(np.unique([judge.packer.counts(layout) for layout in layouts], axis=0), fits=True)
+        covering.master.add(np.unique([judge.packer.counts(layout) for layout in layouts], axis=0), fits=True)
     return covering

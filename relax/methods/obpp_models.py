@@ -36,7 +36,7 @@ def lp(progress: Progress, source: Source) -> None:
     if (covering := _generate_columns(progress, source)) is None:
         return
     copies = source.grid.copies
-    progress.model = covering_problem(covering.columns[~covering.refuted], copies)
+    progress.model = covering_problem(covering.master.surviving, copies)
     with surviving_the_solver(progress):
         solution = solve(progress.model, progress.solver, progress.deadline)
         if solution.status == "infeasible":
@@ -54,7 +54,11 @@ def milp(progress: Progress, source: Source) -> None:
     if progress.reached is None:
         progress.complete = False
         return
-    rows = [*source.fixed, *source.largest(source.grid.copies, 3), *(covering.pool.used()[0][:10] if covering else [])]
+    rows = [
+        *source.fixed,
+        *source.largest(source.grid.copies, 3),
+        *(covering.master.pool.used()[0][:10] if covering else []),
+    ]
     try:
         model = VectorPackingModel(source, rows, progress.reached, progress.bound)
     except InputError as error:

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from relax.arrays import Array, exact_dot
+from relax.arrays import Array, exact_dot, integers
+from relax.instance.grid import Grid
 from relax.scales.row import Row, Scale
 
 
@@ -101,6 +102,25 @@ class Limit:
     @classmethod
     def of_row(cls, row: Row) -> "Limit":
         return cls(row.coefficients, row.capacity, [Guide([(1, row)])])
+
+
+@dataclass(frozen=True, eq=False)
+class SliceRow(Row):
+    """Its one scale is on `axis`. The limit speaks of `grid.section(axis)`, and its prices serve as cross-sections."""
+
+    axis: int
+    limit: Limit
+    checking_seconds: float
+
+    @classmethod
+    def along(cls, grid: Grid, axis: int, scale: Scale, limit: Limit, checking_seconds: float) -> "SliceRow":
+        coefficients = limit.prices * grid.least(scale.sizes).astype(object)
+        capacity = limit.limit * scale.capacity
+        return cls(integers(coefficients, capacity), capacity, (scale,), axis, limit, checking_seconds)
+
+    @property
+    def name(self) -> str:
+        return f"slices across axis {self.axis + 1}"
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from relax.scales.lines import Lines
 from relax.scales.row import Scale
 
 #: Divisible by 1 to 16, so that the usual vertices (halves, thirds, ...) survive rounding.
-_RESOLUTION = 720_720
+RESOLUTION = 720_720
 _MOST_STEPS = 5040
 #: Beyond so many shapes, those of similar size share one variable.
 _MOST_VARIABLES = 240
@@ -71,8 +71,8 @@ class AxisLp:
         while self._lp.solve(deadline, primal=primal):
             if self._lp.objective * norm <= to_beat:
                 return None
-            values = np.rint(np.clip(self._lp.duals[: self._count], 0, 1) * _RESOLUTION).astype(np.int64)
-            capacity, lines = self._lines.best(values, _RESOLUTION + _RESOLUTION // 5000, _LINES_PER_ROUND)
+            values = np.rint(np.clip(self._lp.duals[: self._count], 0, 1) * RESOLUTION).astype(np.int64)
+            capacity, lines = self._lines.best(values, RESOLUTION + RESOLUTION // 5000, _LINES_PER_ROUND)
             if not len(lines):
                 sizes = np.zeros(self._grid.shapes, dtype=np.int64)
                 sizes[self._shapes] = values[self._variable]

@@ -6,18 +6,14 @@ the bound by one: a column above a threshold, or the proof that there is none.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from relax.arrays import Array, exact_dot
-from relax.highs import WarmLp
-from relax.relaxations.knapsack_lp import KnapsackLp
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Refutation
 from relax.relaxations.search.judge import Judge
-from relax.relaxations.search.pool import Pool
-from relax.relaxations.search.scan import OverBudget, Scan, guides_for
+from relax.relaxations.search.master import Master
+from relax.relaxations.search.scan import OverBudget
 from relax.scales.row import Row
 
 _PRICE_STEPS = 2**24
@@ -32,41 +28,25 @@ _TABLE_STEPS = 2048
 
 class Covering:
     def __init__(self, progress: Progress, judge: Judge, rows: Sequence[Row]) -> None:
-        self._progress, self._judge = progress, judge
+        self._progress = progress
         grid = self._grid = judge.source.grid
-        self.pool = Pool(grid, rows)
-        self._knapsack = KnapsackLp(grid, rows)
         #: Prices that no column exceeds. Staying near them keeps the master's prices from jumping about.
         self._centre = max(rows, key=lambda row: row.load(grid.copies)).shares
         self._norm = float(grid.copies.max())
-        self._master = WarmLp.covering(grid.copies / self._norm)
-        self.columns = np.zeros((0, grid.types), dtype=np.int64)
-        #: Columns known to fit, and columns since refuted.
-        self._fits = self.refuted = np.zeros(0, dtype=bool)
-        #: The layouts of the columns that were packed here.
-        self.layouts: list[Array] = []
-        self.add(np.eye(grid.types, dtype=np.int64), fits=True)
-
-    def add(self, columns: Array, *, fits: bool) -> None:
-        self._master.add_columns(columns, 1)
-        self.columns = np.vstack((self.columns, columns))
-        self._fits = np.append(self._fits, np.full(len(columns), fits))
-        self.refuted = np.append(self.refuted, np.zeros(len(columns), dtype=bool))
+        self.master = Master(grid, rows, grid.copies / self._norm, judge.examine)
 
     def run(self, level: int, enough: float = np.inf) -> bool:
         """Raise the bound until columns that survive this effort show that the LP has no more to give.
 
         Return whether a greater effort could still help.
         """
-        progress = self._progress
-        while not progress.settled and progress.bound < enough and self._master.solve(progress.deadline, primal=True):
-            if self._master.objective * self._norm > progress.bound + _TOLERANCE:
-                if not self.price(self._master.duals):
+        progress, master = self._progress, self.master
+        while not progress.settled and progress.bound < enough and master.lp.solve(progress.deadline, primal=True):
+            if master.lp.objective * self._norm > progress.bound + _TOLERANCE:
+                if not self.price(master.lp.duals):
                     return False
-                continue
-            used = np.flatnonzero((self._master.values > 1e-9) & ~self._fits)
-            if not [index for index in used.tolist() if self._audit(index, level)]:
-                return not self._fits[used].all()
+            elif not master.audit(master.doubtful(), level):
+                return bool(master.doubtful())
         return False
 
     def price(self, duals: Array) -> bool:
@@ -83,21 +63,13 @@ class Covering:
         threshold = (total - 1) // progress.bound
         if threshold < _PRICE_STEPS:  # rounding has eaten the little that the LP had over the bound
             return False
-        scan = Scan(
-            self.pool,
-            prices,
-            guides_for(self.pool, self._knapsack, prices, progress.deadline),
-            threshold,
-            steps=_TABLE_STEPS,
-        )
+        scan = self.master.scan(prices, threshold, _TABLE_STEPS, progress.deadline)
         found: list[Array] = []
         budget = np.inf
         try:
             while len(found) < _COLUMNS_PER_ROUND and (selection := scan.next(progress.deadline, budget)) is not None:
-                verdict = self._judge.examine(selection, 0)
-                if not self._record(verdict):
+                if self.master.admit(selection):
                     found.append(selection)
-                    self.add(selection[None, :], fits=verdict is not None)
                     scan.threshold, budget = exact_dot(prices, selection), min(budget, 2 * scan.work + _FURTHER_WORK)
                 elif found:
                     budget -= _REFUTING_WORK
@@ -111,31 +83,4 @@ class Covering:
         progress.prove_containers(proof)
         if total / proof.limit > inner:
             self._centre = prices / proof.limit
-        return True
-
-    def _audit(self, index: int, level: int) -> bool:
-        """Examine a column more closely, and return whether it has been refuted."""
-        if not self.refuted[index]:
-            verdict = self._judge.examine(self.columns[index], level)
-            self._fits[index] = isinstance(verdict, np.ndarray)
-            self._record(verdict)
-        return bool(self.refuted[index])
-
-    def _record(self, verdict: object) -> bool:
-        """Keep a verdict. A row or refutation takes out the columns that it cuts off; return whether it was one."""
-        cut: Any
-        if isinstance(verdict, Row):
-            coefficients, capacity = verdict.rounded
-            cut = self.columns @ coefficients > capacity
-        elif isinstance(verdict, Refutation):
-            types = np.flatnonzero(verdict.selection)
-            cut = (self.columns[:, types] >= verdict.selection[types]).all(axis=1)
-        else:
-            self.layouts += [verdict] if isinstance(verdict, np.ndarray) else []
-            return False
-        self.pool.add(verdict)
-        indices = np.flatnonzero(cut & ~self.refuted)
-        if len(indices):
-            self.refuted[indices] = True
-            self._master.set_column_bounds(indices, np.zeros(len(indices)), np.zeros(len(indices)))
         return True

@@ -1,7 +1,9 @@
 """Does a selection fit? The tests in order of cost, each of which packs it, refutes it or passes it on."""
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +12,8 @@ from relax.packing.model import Layout
 from relax.packing.packer import Packer
 from relax.relaxations.proof import Refutation
 from relax.relaxations.search.geometry import Geometry
+from relax.relaxations.search.pool import TooLarge
+from relax.relaxations.search.slices import Slicer
 from relax.scales.generated import Generator
 from relax.scales.products import all_volumes
 from relax.scales.row import Row, Scale
@@ -21,15 +25,18 @@ class Effort:
     packing_tries: int
     separation_nodes: int
     projection_nodes: int
+    slicing_steps: int
 
 
 EFFORTS = (
-    Effort(20, 300, 0),
-    Effort(100, 1500, 10_000),
-    Effort(1000, 15_000, 200_000),
-    Effort(10_000, 100_000, 3_000_000),
-    Effort(50_000, 300_000, 50_000_000),
+    Effort(20, 300, 0, 0),
+    Effort(100, 1500, 10_000, 0),
+    Effort(1000, 15_000, 200_000, 200),
+    Effort(10_000, 100_000, 3_000_000, 2000),
+    Effort(50_000, 300_000, 50_000_000, 10_000),
 )
+#: With more box types, the prices of slices do not settle in useful time.
+_MOST_SLICED_TYPES = 24
 
 #: A row that cuts the selection off, a refuted part of it, a layout of it, or None if it is undecided.
 Verdict = Row | Refutation | Layout | None
@@ -73,6 +80,8 @@ class Judge:
             yield self._by_scales(selection)
         if level == 2:
             yield self._by_own_scales(selection, starts=8)
+        if geometry and effort.slicing_steps:
+            yield self._by_slices(selection, effort.slicing_steps)
         if geometry and level:
             for axis in range(source.grid.dimensions):
                 sections = self._cross_sections(selection, axis)
@@ -111,6 +120,29 @@ class Judge:
                 smaller[selection > 0] = needed
                 return Refutation(smaller, row.restricted(subset, needed))
         return None
+
+    def _by_slices(self, selection: Array, steps: int) -> Row | None:
+        if not self._slicers:
+            return None
+        source = self.source
+        rows = [*source.largest(selection, 3, quick=True), *source.generate(selection, goal=1)]
+        rows = [source.fixed[0], *sorted(rows, key=lambda row: -row.shares @ selection)[:4]]
+        for axis, slicer in self._slicers.items():
+            starts = {row.scales[axis].shares.tobytes(): row.scales[axis] for row in rows}
+            if found := slicer.cut_off(selection, starts.values(), steps):
+                return found
+        return None
+
+    @cached_property
+    def _slicers(self) -> dict[int, Slicer]:
+        """First the axis whose slices hold the fewest boxes. In 2D, slices are no more than scales."""
+        grid, slicers = self.source.grid, {}
+        if grid.dimensions > 2 and grid.types <= _MOST_SLICED_TYPES:
+            for axis in np.argsort((grid.sizes / np.array(grid.container)[:, None]).mean(axis=1)).tolist():
+                section = Source(grid.section(axis), self.source.recipe, self._deadline)
+                with contextlib.suppress(TooLarge):
+                    slicers[axis] = Slicer(grid, axis, section, Judge(section, subsets=True).examine)
+        return slicers
 
     def _cross_sections(self, selection: Array, axis: int) -> list[list[Scale]]:
         """Scales on the other axes: the original sizes, and those that leave the least slack along `axis`."""

@@ -7,7 +7,7 @@ import numpy as np
 from relax.arrays import Array, exact_dot
 from relax.clock import Deadline
 from relax.relaxations.knapsack_lp import KnapsackLp
-from relax.relaxations.proof import Enumeration, Guide, Limit
+from relax.relaxations.proof import Enumeration, Guide, Limit, SliceRow
 from relax.relaxations.search.pool import Pool
 from relax.relaxations.search.selection_kernel import FINISHED, FOUND, advance, best_gains
 
@@ -87,4 +87,6 @@ class Scan:
         enumeration = Enumeration(self.pool.full_order.tolist(), self._steps, rows, refutations)
         seconds = 6e-8 * self.work + 6e-6 * len(self.pool.order) * len(refutations)
         seconds += sum(refutation.checking_seconds for refutation in refutations)
+        cited = dict.fromkeys([*rows, *(row for guide in self.guides for _, row in guide.terms)])
+        seconds += sum(row.checking_seconds for row in cited if isinstance(row, SliceRow))
         return Limit(self.prices, -1 if self.pool.fatal else self.threshold, self.guides, enumeration), seconds

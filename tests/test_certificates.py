@@ -230,3 +230,22 @@ def test_groups_that_share_no_container_round_up_one_by_one():
     narrower["instance"]["boxes"][0]["size"] = [6, 4]
     with pytest.raises(CertificateError, match="fits beside"):
         relax.verify(narrower)
+
+
+@pytest.mark.parametrize("required", [0, 3000])
+def test_a_count_of_boxes_takes_off_the_fee_for_part_of_one(required):
+    """All 10,000 short bars and 2,727 long ones are the most that fit, and each earns 100 beyond its length."""
+    bars = Instance([100_000], [Box([7], 10_000, 107, min_copies=required), Box([11], 10_000, 111)])
+    assert relax.bound(bars, "okp", method="lp", scales="volume").bound == 100_000 + 1_272_727
+    result = relax.bound(bars, "okp", scales="volume", time_limit=60)
+    assert result.bound == 100_000 + 1_272_700
+    assert "No more than 12727 boxes" in result.explain()
+    certificate = result.certificate()
+    assert accepted(certificate)
+    (count,) = (row for row in certificate["proof"]["limit"]["rows"] if "limit" in row)
+    count["limit"]["at_most"] -= 1
+    with pytest.raises(CertificateError, match="its limit: the fractional knapsack"):
+        relax.verify(certificate)
+    count["limit"]["rows"].append(count)
+    with pytest.raises(CertificateError, match="nested too deeply"):
+        relax.verify(certificate)

@@ -84,10 +84,10 @@ def test_a_proof_by_slices_is_explained(refuted):
 @pytest.mark.parametrize(
     ("forge", "cause"),
     [
-        (lambda row: row["slices"].update(at_most=row["slices"]["at_most"] * 9 // 10), "its slices: the search"),
-        (lambda row: row["slices"].update(prices=[2 * price for price in row["slices"]["prices"]]), "its slices"),
+        (lambda row: row["slices"].update(at_most=row["slices"]["at_most"] * 9 // 10), "its limit: the search"),
+        (lambda row: row["slices"].update(prices=[2 * price for price in row["slices"]["prices"]]), "its limit"),
         (lambda row: row["slices"].update(prices=[0, 0], at_most=0), "must be positive"),
-        (lambda row: row["slices"].pop("search"), "its slices: the fractional knapsack"),
+        (lambda row: row["slices"].pop("search"), "its limit: the fractional knapsack"),
         (lambda row: row["scale"].update(sizes=[row["scale"]["capacity"]] * 2), "not conservative"),
         (lambda row: row.update(axis=(row["axis"] + 1) % 3), "row 1"),
         (lambda row: row.update(axis=3), "the axis"),

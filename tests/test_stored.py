@@ -16,9 +16,10 @@ def test_certificates_of_version_1():
         assert f'"{step}"' in text
 
 
-def test_slices_of_version_1():
-    text = (STORED / "certificates-v1-slices.jsonl").read_text()
-    assert '"slices"' in text and "no packing is worth more than 594" in relax.verify(json.loads(text))
+def test_limits_within_rows_of_version_1():
+    slices, count = (STORED / "certificates-v1-nested.jsonl").read_text().splitlines()
+    assert '"slices"' in slices and "more than 594" in relax.verify(json.loads(slices))
+    assert '{"limit"' in count and "more than 1372700" in relax.verify(json.loads(count))
 
 
 def test_study_of_version_1():

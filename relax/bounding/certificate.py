@@ -8,7 +8,7 @@ from relax.errors import InputError
 from relax.instance.document import to_document
 from relax.instance.numbers import to_json
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Groups, Limit, Misfit, Projection, Refutation, SliceRow
+from relax.relaxations.proof import CountRow, Groups, Limit, Misfit, Projection, Refutation, SliceRow
 from relax.scales.row import Row, Scale
 
 
@@ -74,6 +74,8 @@ def _boxes(selection: Array) -> dict[str, Any]:
 
 
 def row_document(row: Row) -> object:
+    if isinstance(row, CountRow):
+        return {"limit": _limit(row.limit)}
     if isinstance(row, SliceRow):
         return {"axis": row.axis, "scale": _scales(row.scales)[0], "slices": _limit(row.limit)}
     return _scales(row.scales) if row.scales else "weight"

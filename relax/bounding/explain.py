@@ -9,7 +9,7 @@ from relax.arrays import Array, exact_dot
 from relax.instance.grid import Grid
 from relax.instance.numbers import Number, show
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Groups, Limit, Misfit, Projection, Proof, Refutation, SliceRow
+from relax.relaxations.proof import CountRow, Groups, Limit, Misfit, Projection, Proof, Refutation, SliceRow
 from relax.scales.row import Row
 from relax.text import counted, printable
 
@@ -63,7 +63,8 @@ def _limit(progress: Progress, limit: Limit) -> list[str]:
     grid, search = progress.proof_grid, limit.enumeration
     terms, row = limit.guides[0].terms, weightiest_row(limit)
     assert row is not None
-    lines = _changes(grid, row)
+    counts = [each for _, each in terms if isinstance(each, CountRow) and each is not row]
+    lines = [line for each in [*counts, row] for line in _changes(grid, each)]
     if progress.problem != "okp" and not search:
         return [*lines, _filling(row, grid.copies)]
     if progress.problem != "okp":
@@ -100,6 +101,8 @@ def _refutation(grid: Grid, refutation: Refutation) -> list[str]:
 
 
 def _changes(grid: Grid, row: Row) -> list[str]:
+    if isinstance(row, CountRow):
+        return [f"No more than {counted(row.capacity, 'box')} can lie in one container."]
     if not row.scales:
         return ["Weights count in place of volumes."]
     lines, weightiest = [], np.argsort(-(row.shares * grid.copies)[grid.owner], kind="stable")

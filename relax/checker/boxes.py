@@ -30,6 +30,8 @@ class Boxes:
     #: (axis, box, box): pairs that the claim assumes to overlap on that axis.
     overlaps: Sequence[Sequence[int]]
     clock: Clock
+    #: How many limits enclose the step being checked.
+    nesting: int = 0
 
     def subset(self, chosen: object) -> tuple["Boxes", dict[int, int]]:
         """Only the [type, copies] pairs in `chosen`; and those pairs."""

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 from relax.checker.boxes import Boxes
 from relax.checker.reading import Clock, field, listed, require, step, whole, wholes
 
-_MOST_STATES = 2_000_000
+_MOST_STATES, _MOST_NESTING = 2_000_000, 10
 
 
 class Row(NamedTuple):
@@ -33,7 +34,7 @@ def read_row(boxes: Boxes, document: object) -> Row:
         require(boxes.max_weight, "a row uses the weight limit, but the instance has none")
         return Row([kind.weight for kind in boxes.types], boxes.max_weight or 0)
     if isinstance(document, dict):
-        return _read_slices(boxes, document)
+        return _read_limit(boxes, document["limit"]) if "limit" in document else _read_slices(boxes, document)
     volumes, capacity = read_product(boxes, document, range(len(boxes.container)))
     return Row(_least(boxes, volumes), capacity)
 
@@ -47,15 +48,22 @@ def _read_slices(boxes: Boxes, document: object) -> Row:
     """A packing stays one when one axis is scaled. The boxes met at any position along it then fit in the container's
     cross-section, so their prices stay within the limit; the row is the sum of that over all positions.
     """
-    from relax.checker.selections import check_limit  # limits and rows are made of each other
-
     require(len(boxes.container) > 1, "slices need a second axis")
     axis = whole(field(document, "axis"), "the axis", 0, len(boxes.container) - 1)
     sizes, capacity = _read_scale(boxes, field(document, "scale"), axis)
-    with step("its slices"):
-        prices, limit = check_limit(boxes.section(axis), field(document, "slices"), [0] * len(boxes.types))
-        require(limit > 0, "the limit must be positive")
+    prices, limit = _read_limit(boxes.section(axis), field(document, "slices"))
     return Row([price * size for price, size in zip(prices, _least(boxes, sizes), strict=True)], limit * capacity)
+
+
+def _read_limit(boxes: Boxes, document: object) -> Row:
+    from relax.checker.selections import check_limit  # limits and rows are made of each other
+
+    inner = replace(boxes, nesting=boxes.nesting + 1)
+    require(inner.nesting <= _MOST_NESTING, "limits are nested too deeply")
+    with step("its limit"):
+        prices, limit = check_limit(inner, document, [0] * len(boxes.types))
+        require(limit > 0, "the limit must be positive")
+    return Row(prices, limit)
 
 
 def read_product(boxes: Boxes, document: object, axes: Sequence[int]) -> tuple[list[int], int]:

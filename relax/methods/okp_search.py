@@ -9,7 +9,7 @@ import numpy as np
 from relax.arrays import Array, exact_dot
 from relax.methods.packing import pack_value
 from relax.relaxations import closed_form
-from relax.relaxations.fractional import prove_fractional
+from relax.relaxations.fractional import count_row, prove_fractional
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
 from relax.relaxations.progress import Progress
 from relax.relaxations.proof import Guide
@@ -92,6 +92,7 @@ def _search(progress: Progress, source: Source, *, with_solver: bool) -> None:
     if not exhausted:
         with deadline.share(0.2):
             tighten(progress, source, lp)
+            _limit_count(progress, source, lp)
         pack(None, 20_000)
         rows = [*source.fixed, *lp.binding]
         if with_solver and not progress.settled and (descent is None or lp.amounts.sum() > _MANY_BOXES):
@@ -111,3 +112,12 @@ def _search(progress: Progress, source: Source, *, with_solver: bool) -> None:
         if progress.settled or not progress.complete:
             return
         pack(descent.survivor, EFFORTS[level].packing_tries * 5)
+
+
+def _limit_count(progress: Progress, source: Source, lp: KnapsackLp) -> None:
+    """Where value is volume plus a fee for each box, the LP gains by a part of one box more than can fit."""
+    rows = [count_row(source.grid, row) for row in [*source.fixed, *lp.binding]]
+    fewest = min(rows, key=lambda row: row.capacity)
+    if fewest.shares @ lp.amounts > 1 + 1e-7:
+        lp.add([fewest])
+        tighten(progress, source, lp)

@@ -1,11 +1,13 @@
 """The fractional knapsack on one row."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from relax.arrays import Array, exact_dot
 from relax.instance.grid import Grid
 from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Guide, Limit
+from relax.relaxations.proof import CountRow, Guide, Limit
 from relax.scales.row import Row
 
 
@@ -39,3 +41,10 @@ def prove_fractional(progress: Progress, guide: Guide) -> Array:
     bound, amounts = fractional_knapsack(progress.grid, guide.row)
     progress.prove(bound, Limit(progress.grid.values, bound, [guide]))
     return amounts
+
+
+def count_row(grid: Grid, row: Row) -> CountRow:
+    """The most whole boxes that the row has room for. This holds for selections, and not for their fractions."""
+    ones = np.ones(grid.types, dtype=np.int64)
+    most, _ = fractional_knapsack(replace(grid, values=ones, min_copies=0 * ones), row)
+    return CountRow(ones, most, (), Limit(ones, most, [Guide([(1, row)])]))

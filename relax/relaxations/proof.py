@@ -105,6 +105,17 @@ class Limit:
 
 
 @dataclass(frozen=True, eq=False)
+class CountRow(Row):
+    """No more than `capacity` boxes fit, as the limit shows."""
+
+    limit: Limit
+
+    @property
+    def name(self) -> str:
+        return "count"
+
+
+@dataclass(frozen=True, eq=False)
 class SliceRow(Row):
     """Its one scale is on `axis`. The limit speaks of `grid.section(axis)`, and its prices serve as cross-sections."""
 

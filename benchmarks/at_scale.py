@@ -95,8 +95,12 @@ def two_jobs(folder: Path) -> None:
     path = folder / "set.jsonl"
     run("generate", "knapsack", "--boxes", 25, "--count", 100, "--out", path)
     grid = ("--method", "lp,search", "--scales", "dff,generated", "--time-limit", 2)
-    seconds = [run("study", "okp", path, *grid, "--jobs", jobs, "--out", folder / f"jobs{jobs}")[0] for jobs in (1, 2)]
-    print(tabulate([(*seconds, seconds[0] / seconds[1])], ["one job", "two jobs", "factor"], "github", floatfmt=".2f"))
+    rows = []
+    for turn in range(5):  # a shared machine's speed drifts, so one pair of runs says little
+        one, two = (run("study", "okp", path, *grid, "--jobs", n, "--out", folder / f"{turn}-{n}")[0] for n in (1, 2))
+        rows.append((turn + 1, one, two, one / two))
+    medians = ("median", *map(statistics.median, list(zip(*rows, strict=True))[1:]))
+    print(tabulate([*rows, medians], ["turn", "one job", "two jobs", "factor"], "github", floatfmt=".2f"))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from relax.checker.boxes import Boxes, boxes_of, fitting_sizes, next_height_belo
 from relax.checker.packing import check_packing
 from relax.checker.reading import Clock, field, listed, require, step, whole, wholes
 from relax.checker.refutations import check_refutation
-from relax.checker.selections import check_limit
+from relax.checker.selections import check_limit, limit_as_row
 from relax.errors import CertificateError, InputError
 from relax.instance import PROBLEMS, Instance, Number
 from relax.instance.document import from_document
@@ -119,8 +119,7 @@ def _check_containers(boxes: Boxes, proof: Any, bound: Number) -> None:
 
 
 def _containers(boxes: Boxes, proof: object) -> int:
-    prices, limit = check_limit(boxes, field(proof, "limit"), [0] * len(boxes.types))
-    require(limit > 0, "the limit must be positive")
+    prices, limit = limit_as_row(boxes, field(proof, "limit"))
     return -(-sum(price * kind.copies for price, kind in zip(prices, boxes.types, strict=True)) // limit)
 
 

@@ -56,14 +56,12 @@ def _read_slices(boxes: Boxes, document: object) -> Row:
 
 
 def _read_limit(boxes: Boxes, document: object) -> Row:
-    from relax.checker.selections import check_limit  # limits and rows are made of each other
+    from relax.checker.selections import limit_as_row  # limits and rows are made of each other
 
     inner = replace(boxes, nesting=boxes.nesting + 1)
     require(inner.nesting <= _MOST_NESTING, "limits are nested too deeply")
     with step("its limit"):
-        prices, limit = check_limit(inner, document, [0] * len(boxes.types))
-        require(limit > 0, "the limit must be positive")
-    return Row(prices, limit)
+        return limit_as_row(inner, document)
 
 
 def read_product(boxes: Boxes, document: object, axes: Sequence[int]) -> tuple[list[int], int]:

@@ -44,6 +44,13 @@ def check_limit(boxes: Boxes, document: Any, required: Sequence[int]) -> tuple[l
     return prices, limit
 
 
+def limit_as_row(boxes: Boxes, document: object) -> Row:
+    """A limit that requires no boxes holds for every container, just as a row does."""
+    prices, limit = check_limit(boxes, document, [0] * len(boxes.types))
+    require(limit > 0, "the limit must be positive")
+    return Row(prices, limit)
+
+
 def _dot(left: Sequence[int], right: Sequence[int]) -> int:
     return sum(a * b for a, b in zip(left, right, strict=True))
 

@@ -14,7 +14,6 @@ from relax.relaxations.closed_form import containers_by_functions
 from relax.relaxations.progress import Progress
 from relax.relaxations.proof import Groups, Limit
 from relax.relaxations.search.judge import Judge
-from relax.scales.row import Row
 from relax.scales.source import Source
 
 _MOST_SHAPES = 400
@@ -47,7 +46,7 @@ def by_groups(progress: Progress, source: Source) -> None:
 def _bound(source: Source, packed: int, allowance: float) -> tuple[int, Limit]:
     # It is told the count of a packing, and not offered one: a packing must hold the whole instance.
     part = Progress("obpp", source.grid, source.deadline, checking_allowance=allowance, reached=packed)
-    part.prove_containers(Limit.of_row(Row.volume(source.grid)))
+    part.prove_containers(Limit.of_row(source.fixed[0]))
     containers_by_functions(part, source)
     if not part.settled and (covering := start_covering(part, Judge(source, subsets=True), [])):
         covering.run(1)

@@ -18,7 +18,7 @@ from relax.relaxations.search.judge import EFFORTS, Judge
 from relax.relaxations.search.pool import MOST_MOVES, Pool, TooLarge
 from relax.relaxations.search.scan import Scan
 from relax.scales.row import Row
-from relax.scales.source import Source
+from relax.scales.source import Source, is_violated
 
 _FIRST_ROUNDS, _FIRST_TRIES, _FIRST_WORK = 15, 100, 30_000_000
 #: With more boxes than this in the LP's solution, branching on LPs tends to do better than the search.
@@ -118,6 +118,6 @@ def _limit_count(progress: Progress, source: Source, lp: KnapsackLp) -> None:
     """Where value is volume plus a fee for each box, the LP gains by a part of one box more than can fit."""
     rows = [count_row(source.grid, row) for row in [*source.fixed, *lp.binding]]
     fewest = min(rows, key=lambda row: row.capacity)
-    if fewest.shares @ lp.amounts > 1 + 1e-7:
+    if is_violated(fewest, lp.amounts):
         lp.add([fewest])
         tighten(progress, source, lp)

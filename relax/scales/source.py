@@ -21,6 +21,10 @@ from relax.scales.table import Table, axis_of
 _TOLERANCE = 1e-7
 
 
+def is_violated(row: Row, amounts: Array) -> bool:
+    return bool(row.shares @ amounts > 1 + _TOLERANCE)
+
+
 def _with_dff(grid: Grid, own: Sequence[Sequence[Scale]]) -> list[Products]:
     products = dff_products(grid, own)
     return [products] if products.complete else [products, *paper_products(grid)]
@@ -40,14 +44,16 @@ class Recipe:
     #: Whether an LP finds scales: on one axis at a time, and with `alternate` on all together.
     lp: bool = False
     alternate: bool = False
+    #: How many of the products a quick look takes in; None for all.
+    quick_products: int | None = None
 
 
 SOURCES = {
     "volume": Recipe(_own_only),
     "paper": Recipe(lambda grid, own: paper_products(grid) + _own_only(grid, own), includes_paper=True),
-    "dff": Recipe(_with_dff, includes_paper=True),
+    "dff": Recipe(_with_dff, includes_paper=True, quick_products=1),
     "bar": Recipe(_own_only, lp=True),
-    "generated": Recipe(_with_dff, includes_paper=True, lp=True, alternate=True),
+    "generated": Recipe(_with_dff, includes_paper=True, lp=True, alternate=True, quick_products=1),
 }
 
 
@@ -79,7 +85,7 @@ class Source:
     def largest(self, amounts: Array, count: int, above: float = -1, *, quick: bool = False) -> list[Row]:
         """Up to `count` products of functions that give `amounts` a volume over `above`, the largest first."""
         found = []
-        for products in self.products[:1] if quick and self.recipe.products is _with_dff else self.products:
+        for products in self.products[: self.recipe.quick_products] if quick else self.products:
             self.deadline.check()
             best = products.largest(amounts, count, quick=quick)
             found += [(volume, products, index) for volume, index in best if volume > above]
@@ -98,6 +104,6 @@ class Source:
 
     def violated_by_lp(self, amounts: Array) -> list[Row]:
         for row in self.generate(amounts, goal=1, starts=2):
-            if row.shares @ amounts > 1 + _TOLERANCE:
+            if is_violated(row, amounts):
                 return [row]
         return []

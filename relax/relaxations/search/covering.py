@@ -64,22 +64,21 @@ class Covering:
         if threshold < _PRICE_STEPS:  # rounding has eaten the little that the LP had over the bound
             return False
         scan = self.master.scan(prices, threshold, _TABLE_STEPS, progress.deadline)
-        found: list[Array] = []
-        budget = np.inf
+        found, budget = 0, np.inf
         try:
-            while len(found) < _COLUMNS_PER_ROUND and (selection := scan.next(progress.deadline, budget)) is not None:
+            while found < _COLUMNS_PER_ROUND and (selection := scan.next(progress.deadline, budget)) is not None:
                 if self.master.admit(selection):
-                    found.append(selection)
+                    found += 1
                     scan.threshold, budget = exact_dot(prices, selection), min(budget, 2 * scan.work + _FURTHER_WORK)
                 elif found:
                     budget -= _REFUTING_WORK
         except OverBudget:
             return True
-        if len(found) == _COLUMNS_PER_ROUND:
+        if found == _COLUMNS_PER_ROUND:
             return True
         proof, seconds = scan.proof()
         if seconds > progress.checking_allowance:
-            return bool(found)
+            return found > 0
         progress.prove_containers(proof)
         if total / proof.limit > inner:
             self._centre = prices / proof.limit

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from relax.errors import InputError
-from relax.instance.model import ROTATIONS
+from relax.instance.box import ROTATIONS
 from relax.instance.numbers import exact
 from relax.text import printable, quoted
 

@@ -5,7 +5,9 @@ from decimal import Decimal
 from typing import Any
 
 from relax.errors import InputError
-from relax.instance.model import Box, Instance, check_keys
+from relax.instance.box import Box
+from relax.instance.fields import check_keys
+from relax.instance.model import Instance
 from relax.instance.numbers import to_json
 from relax.text import quoted
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from relax.errors import InputError
 from relax.instance import limits
-from relax.instance.model import Box, Instance
+from relax.instance.box import Box
+from relax.instance.model import Instance
 from relax.text import quoted
 
 Range = tuple[int, int]

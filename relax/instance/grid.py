@@ -8,7 +8,8 @@ import numpy as np
 
 from relax.arrays import Array, integers
 from relax.errors import InputError
-from relax.instance.model import Instance, Size
+from relax.instance.fields import Size
+from relax.instance.model import Instance
 from relax.instance.numbers import Number, in_common_unit
 
 

@@ -1,23 +1,19 @@
-"""Boxes, and instances made of them."""
+"""An instance: a container, and the boxes for it."""
 
 import html
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import islice, permutations
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from relax.errors import InputError
 from relax.instance import limits
-from relax.instance.numbers import Number, exact, plain, show, show_size, whole
+from relax.instance.box import Box
+from relax.instance.fields import check_keys, read_field, read_list, read_name, read_sides
+from relax.instance.numbers import Number, exact, show, show_size
 from relax.text import counted, printable, quoted
 
 PROBLEMS = ("okp", "obpp", "spp", "opp")
-ROTATIONS = ("none", "upright", "all")
-
-Size = tuple[Number, ...]
-Rotation = str | tuple[bool, ...]
-T = TypeVar("T")
 
 
 class Overlap(NamedTuple):
@@ -26,64 +22,6 @@ class Overlap(NamedTuple):
     axis: int
     first: int
     second: int
-
-
-@dataclass(frozen=True, init=False)
-class Box:
-    """A box type. Its `value` defaults to its volume.
-
-    `rotate` is "none", "upright" (the last axis stays), "all", or one flag per side that says whether
-    that side may lie along the last axis.
-    """
-
-    size: Size
-    copies: int
-    value: Number
-    name: str | None
-    min_copies: int
-    weight: Number
-    rotate: Rotation
-
-    def __init__(
-        self,
-        size: Iterable[Any],
-        copies: Any = 1,
-        value: Any = None,
-        *,
-        name: str | None = None,
-        min_copies: Any = 0,
-        weight: Any = 0,
-        rotate: str | Iterable[bool] = "none",
-    ) -> None:
-        sides = _sides(size, "size", may_be_open=False)
-        volume = plain(math.prod(sides))
-        vars(self).update(
-            size=sides,
-            copies=_field("copies", whole, copies),
-            value=volume if value is None or _same(value, volume) else _field("value", exact, value, zero=True),
-            name=None if name is None else _name(name),
-            min_copies=0 if _same(min_copies, 0) else _field("min_copies", whole, min_copies, zero=True),
-            weight=0 if _same(weight, 0) else _field("weight", exact, weight, zero=True),
-            rotate=_rotation(rotate, len(sides)),
-        )
-        if self.min_copies > self.copies:
-            raise InputError(f"min_copies ({self.min_copies}) exceeds copies ({self.copies})", ("min_copies",))
-
-    @property
-    def volume(self) -> Number:
-        return plain(math.prod(self.size))
-
-    def orientations(self) -> list[Size]:
-        """The distinct sizes that the box may take, in the lexicographic order of the permutations of its sides."""
-        if self.rotate == "none":
-            return [self.size]
-        axes = range(len(self.size))
-        if isinstance(self.rotate, tuple):
-            may_be_last = self.rotate
-        else:
-            may_be_last = tuple(self.rotate == "all" or axis == axes[-1] for axis in axes)
-        turned = (tuple(self.size[axis] for axis in order) for order in permutations(axes) if may_be_last[order[-1]])
-        return list(dict.fromkeys(turned))
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -108,13 +46,13 @@ class Instance:
         kerf: Any = 0,
         max_weight: Any = None,
     ) -> None:
-        sides = _sides(container, "container", may_be_open=True)
+        sides = read_sides(container, "container", may_be_open=True)
         vars(self).update(
             container=sides,
             boxes=_boxes(boxes, len(sides)),
-            name=_name(name),
-            kerf=_field("kerf", exact, kerf, zero=True),
-            max_weight=None if max_weight is None else _field("max_weight", exact, max_weight),
+            name=read_name(name),
+            kerf=read_field("kerf", exact, kerf, zero=True),
+            max_weight=None if max_weight is None else read_field("max_weight", exact, max_weight),
         )
 
     @classmethod
@@ -131,7 +69,7 @@ class Instance:
         boxes = [{"size": size} for size in sizes]
         for key, column in (("copies", copies), ("value", values)):
             if column is not None:
-                entries = _listed(column, key, limits.BOX_TYPES, "entries")
+                entries = read_list(column, key, limits.BOX_TYPES, "entries")
                 if len(entries) != len(boxes):
                     raise InputError(f"there are {len(boxes)} sizes but {len(entries)} entries for {key}")
                 for box, entry in zip(boxes, entries, strict=True):
@@ -194,60 +132,10 @@ class Instance:
         return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>{table}{more}"
 
 
-def _same(value: object, number: Number) -> bool:
-    return type(value) is type(number) and value == number
-
-
-def _field(key: str, read: Callable[..., T], value: object, **options: bool) -> T:
-    try:
-        return read(value, key, **options)
-    except InputError as error:
-        raise error.within(key) from None
-
-
-def _name(name: object) -> str:
-    if not isinstance(name, str) or len(name) > limits.NAME_LENGTH:
-        raise InputError(f"a name must be text of at most {limits.NAME_LENGTH} characters: {quoted(name)}", ("name",))
-    return name
-
-
-def _listed(values: Any, key: str, most: int, noun: str) -> list[Any]:
-    try:
-        if isinstance(values, str | bytes | Mapping):
-            raise TypeError
-        entries = list(islice(values, most + 1))
-    except TypeError:
-        raise InputError(f"{key} must be a list, not {quoted(values)}", (key,)) from None
-    if not 1 <= len(entries) <= most:
-        raise InputError(f"{key} must have 1 to {most:,} {noun}, and has {'more' if entries else 'none'}", (key,))
-    return entries
-
-
-def _sides(values: object, key: str, *, may_be_open: bool) -> tuple[Any, ...]:
-    sides = _listed(values, key, limits.DIMENSIONS, "dimensions")
-    for axis, side in enumerate(sides):
-        if not (may_be_open and side is None and axis == len(sides) - 1):
-            try:
-                sides[axis] = exact(side, "a size" if key == "size" else "a side of the container")
-            except InputError as error:
-                raise error.within(key, axis) from None
-    return tuple(sides)
-
-
-def _rotation(rotate: object, dimensions: int) -> Rotation:
-    if isinstance(rotate, str) and rotate in ROTATIONS:
-        return rotate
-    flags = tuple(rotate) if isinstance(rotate, list | tuple) else ()
-    if len(flags) != dimensions or not all(isinstance(flag, bool) for flag in flags) or not any(flags):
-        rule = "none, upright, all, or one true or false per side with at least one true"
-        raise InputError(f"rotate must be {rule}, not {quoted(rotate)}", ("rotate",))
-    return "all" if all(flags) else flags if any(flags[:-1]) else "upright"
-
-
 def _boxes(entries: object, dimensions: int) -> tuple[Box, ...]:
     if hasattr(entries, "columns"):
         raise InputError("use relax.from_frame(frame, container) to make an instance from a DataFrame")
-    boxes = _listed(entries, "boxes", limits.BOX_TYPES, "box types")
+    boxes = read_list(entries, "boxes", limits.BOX_TYPES, "box types")
     for index, entry in enumerate(boxes):
         try:
             box = entry if isinstance(entry, Box) else _box(entry)
@@ -266,13 +154,3 @@ def _box(entry: Any) -> Box:
         return Box(entry)
     check_keys(entry, required=("size",), optional=("copies", "value", "name", "min_copies", "weight", "rotate"))
     return Box(**entry)
-
-
-def check_keys(entry: Mapping[Any, Any], required: tuple[str, ...], optional: tuple[str, ...]) -> None:
-    """Refuse unknown keys: a misspelt one would silently change the problem."""
-    for key in entry:
-        if key not in required and key not in optional:
-            raise InputError(f"unknown key {quoted(key)}; the keys are {', '.join(required + optional)}", (key,))
-    for key in required:
-        if key not in entry:
-            raise InputError(f"the key '{key}' is missing")

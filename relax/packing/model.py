@@ -10,8 +10,9 @@ import numpy as np
 
 from relax.arrays import Array, integers
 from relax.instance.document import to_document
+from relax.instance.fields import Size
 from relax.instance.grid import Grid
-from relax.instance.model import Instance, Overlap, Size
+from relax.instance.model import Instance, Overlap
 from relax.instance.numbers import Number, in_common_unit, plain, to_json
 
 #: One container on the grid. Each row is a block: its shape, its position, and its copies along each axis.

@@ -1,0 +1,88 @@
+"""A type of box."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Any
+
+from relax.errors import InputError
+from relax.instance.fields import Size, read_field, read_name, read_sides
+from relax.instance.numbers import Number, exact, plain, whole
+from relax.text import quoted
+
+ROTATIONS = ("none", "upright", "all")
+
+Rotation = str | tuple[bool, ...]
+
+
+@dataclass(frozen=True, init=False)
+class Box:
+    """A box type. Its `value` defaults to its volume.
+
+    `rotate` is "none", "upright" (the last axis stays), "all", or one flag per side that says whether
+    that side may lie along the last axis.
+    """
+
+    size: Size
+    copies: int
+    value: Number
+    name: str | None
+    min_copies: int
+    weight: Number
+    rotate: Rotation
+
+    def __init__(
+        self,
+        size: Iterable[Any],
+        copies: Any = 1,
+        value: Any = None,
+        *,
+        name: str | None = None,
+        min_copies: Any = 0,
+        weight: Any = 0,
+        rotate: str | Iterable[bool] = "none",
+    ) -> None:
+        sides = read_sides(size, "size", may_be_open=False)
+        volume = plain(math.prod(sides))
+        vars(self).update(
+            size=sides,
+            copies=read_field("copies", whole, copies),
+            value=volume if value is None or _same(value, volume) else read_field("value", exact, value, zero=True),
+            name=None if name is None else read_name(name),
+            min_copies=0 if _same(min_copies, 0) else read_field("min_copies", whole, min_copies, zero=True),
+            weight=0 if _same(weight, 0) else read_field("weight", exact, weight, zero=True),
+            rotate=_rotation(rotate, len(sides)),
+        )
+        if self.min_copies > self.copies:
+            raise InputError(f"min_copies ({self.min_copies}) exceeds copies ({self.copies})", ("min_copies",))
+
+    @property
+    def volume(self) -> Number:
+        return plain(math.prod(self.size))
+
+    def orientations(self) -> list[Size]:
+        """The distinct sizes that the box may take, in the lexicographic order of the permutations of its sides."""
+        if self.rotate == "none":
+            return [self.size]
+        axes = range(len(self.size))
+        if isinstance(self.rotate, tuple):
+            may_be_last = self.rotate
+        else:
+            may_be_last = tuple(self.rotate == "all" or axis == axes[-1] for axis in axes)
+        turned = (tuple(self.size[axis] for axis in order) for order in permutations(axes) if may_be_last[order[-1]])
+        return list(dict.fromkeys(turned))
+
+
+def _same(value: object, number: Number) -> bool:
+    return type(value) is type(number) and value == number
+
+
+def _rotation(rotate: object, dimensions: int) -> Rotation:
+    if isinstance(rotate, str) and rotate in ROTATIONS:
+        return rotate
+    flags = tuple(rotate) if isinstance(rotate, list | tuple) else ()
+    if len(flags) != dimensions or not all(isinstance(flag, bool) for flag in flags) or not any(flags):
+        rule = "none, upright, all, or one true or false per side with at least one true"
+        raise InputError(f"rotate must be {rule}, not {quoted(rotate)}", ("rotate",))
+    return "all" if all(flags) else flags if any(flags[:-1]) else "upright"

@@ -1,5 +1,6 @@
 """Time limits."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
@@ -9,30 +10,59 @@ class OutOfTime(Exception):
     """Unwinds a computation whose results so far have been recorded."""
 
 
+class Stopwatch:
+    """The time that counts against limits. It stands still while any thread compiles or loads a kernel."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pauses = 0
+        #: The seconds spent in pauses; and during one, the time shown. One value, so that it is read without the lock.
+        self._state: tuple[float, float | None] = 0.0, None
+
+    def now(self) -> float:
+        skipped, shown = self._state
+        return perf_counter() - skipped if shown is None else shown
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        with self._lock:
+            self._pauses, self._state = self._pauses + 1, (self._state[0], self.now())
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._pauses -= 1
+                if not self._pauses:
+                    self._state = perf_counter() - self.now(), None
+
+
+STOPWATCH = Stopwatch()
+
+
 class Deadline:
     def __init__(self, seconds: float = float("inf")) -> None:
-        self._start = perf_counter()
+        self._start = STOPWATCH.now()
         self._end = self._start + seconds
         #: Whether any block has run out of its share.
         self.cut_short = False
 
     @property
     def elapsed(self) -> float:
-        return perf_counter() - self._start
+        return STOPWATCH.now() - self._start
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._end - perf_counter())
+        return max(0.0, self._end - STOPWATCH.now())
 
     def check(self) -> None:
-        if perf_counter() >= self._end:
+        if STOPWATCH.now() >= self._end:
             raise OutOfTime
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:
         """Give a block part of the remaining time. When that runs out, the block is left quietly."""
         end = self._end
-        self._end = min(end, perf_counter() + fraction * self.remaining)
+        self._end = min(end, STOPWATCH.now() + fraction * self.remaining)
         try:
             yield
         except OutOfTime:

@@ -13,7 +13,7 @@ class WarmLp:
     """A minimising LP. Its answers only ever propose: integers decide afterwards."""
 
     def __init__(self) -> None:
-        self._highs = highspy.Highs()
+        self._highs, self._whole = highspy.Highs(), False
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_scale_strategy", 0)
@@ -50,8 +50,8 @@ class WarmLp:
         self._highs.changeCoeff(row, column, value)
 
     def require_integers(self, most_nodes: int) -> None:
-        """From now on a MILP, of which `values` gives the best solution found in so many nodes."""
-        count = self._highs.getNumCol()
+        """From now on a MILP, of which `values` gives the best solution found in so many nodes, or in the time."""
+        count, self._whole = self._highs.getNumCol(), True
         self._highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, dtype=np.uint8))
         self._highs.setOptionValue("presolve", "on")
         self._highs.setOptionValue("mip_max_nodes", most_nodes)
@@ -60,11 +60,13 @@ class WarmLp:
         """Whether an optimum was found. The primal simplex suits a solve after columns were added."""
         deadline.check()
         self._highs.setOptionValue("simplex_strategy", 4 if primal else 1)
-        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + deadline.remaining)
+        # HiGHS counts an LP's limit over all its runs, and a MILP's for each.
+        self._highs.setOptionValue("time_limit", deadline.remaining + (0 if self._whole else self._highs.getRunTime()))
         self._highs.run()
         if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             return True
-        deadline.check()
+        if not self._whole:
+            deadline.check()
         return False
 
     @property

@@ -1,6 +1,7 @@
 """Messages for users, in which their own text stays text."""
 
 import logging
+from collections.abc import Sequence
 
 
 def notify(message: str) -> None:
@@ -20,6 +21,10 @@ def quoted(value: object, width: int = 60) -> str:
     text = printable(str(value)[: width + 1])
     text = text if len(text) <= width else text[:width] + "..."
     return f"'{text}'" if isinstance(value, str) else text
+
+
+def listing(entries: Sequence[str], most: int = 6) -> str:
+    return ", ".join(entries[:most]) + (f" and {len(entries) - most} more" if len(entries) > most else "")
 
 
 def counted(count: int, noun: str) -> str:

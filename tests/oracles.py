@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import permutations, product
@@ -88,6 +89,12 @@ def odd_instance(seed):
     ]
     kerf = rng.choice([0, 1, Fraction(1, 7)])
     return Instance(container, boxes + boxes[:1], kerf=kerf, max_weight=heaviest * rng.randint(1, 20) or None)
+
+
+def padded(instance):
+    """The same problem without a kerf."""
+    boxes = [replace(box, size=[side + instance.kerf for side in box.size]) for box in instance.boxes]
+    return Instance([side + instance.kerf for side in instance.container], boxes)
 
 
 def fits(instance, counts, container=None):

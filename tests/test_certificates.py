@@ -2,6 +2,9 @@ import copy
 import json
 import math
 import random
+import resource
+import subprocess
+import sys
 from dataclasses import replace
 from functools import cache
 
@@ -208,7 +211,7 @@ def test_command_line(cli, data, tmp_path, write):
         ("", "no certificate"),
         ("[" * 100_000, "nested too deeply"),
         (b"\xff\xfe\xfd", "not JSON"),
-        (text.replace('"version":1', '"version":2'), "version 2"),
+        (text.replace('"version":1', '"version":3'), "version 3"),
         (" " * 2**26 + text, "at most 64 MB"),
     ]:
         assert cause in cli("verify", write("bad.json", content), status=1).stderr
@@ -249,3 +252,61 @@ def test_a_count_of_boxes_takes_off_the_fee_for_part_of_one(required):
     count["limit"]["rows"].append(count)
     with pytest.raises(CertificateError, match="nested too deeply"):
         relax.verify(certificate)
+
+
+def certificate_about(boxes, container, claim, proof, **keys):
+    instance = {"container": container, "boxes": boxes, **keys}
+    return {"format": "relax-certificate", "version": 1, "instance": instance, "claim": claim, "proof": proof}
+
+
+GREEDY = {
+    "a bound with thousands of decimals": certificate_about(
+        [{"size": [1, 5]}], [1, None], {"problem": "spp", "bound": f"{2**4900 + 1}/{2**4900}"}, {"misfit": 0}
+    ),
+    "a limit with thousands of digits": certificate_about(
+        [{"size": [1], "value": 10**39}],
+        [1],
+        {"problem": "okp", "bound": 1},
+        {"limit": {"prices": [1], "at_most": 2**7999, "rows": [], "guides": [[]]}},
+    ),
+    "every orientation in 8D": certificate_about(
+        [{"size": list(range(2, 10)), "rotate": "all", "copies": 60}],
+        [40] * 8,
+        {"problem": "opp", "answer": "no"},
+        {"refutation": {"boxes": [[0, 60]], "separation": {"order": [0], "pairs": [0]}}},
+    ),
+    "many weight rows": certificate_about(
+        [{"size": [1], "weight": 1}] * 10_000,
+        [9],
+        {"problem": "obpp", "bound": 2},
+        {"limit": {"prices": [1] * 10_000, "at_most": 5, "rows": ["weight"] * 60_000, "guides": [[[1, 0]]]}},
+        max_weight=5,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", GREEDY)
+def test_greedy_certificates_are_refused_in_little_memory(write, name):
+    path = write("greedy.json", json.dumps(GREEDY[name]))
+    done = subprocess.run(
+        [sys.executable, "-m", "relax", "verify", path],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)),
+    )
+    assert done.returncode == 1 and "is refused" in done.stderr and "more memory" not in done.stderr
+
+
+def test_each_material_s_proof_is_checked():
+    boxes = [Box([6], 2, material="oak"), Box([4], material="ash"), Box([3], material="oak")]
+    certificate = relax.bound(Instance([10], boxes), "obpp").certificate()
+    assert "at least 3" in relax.verify(certificate)
+    for forge in (
+        lambda forged: forged["claim"].update(bound=4),
+        lambda forged: forged["proof"]["materials"][1].update(bound=2),
+        lambda forged: forged["instance"]["boxes"][1].update(material="oak"),
+        lambda forged: forged["claim"].update(problem="spp"),
+    ):
+        forged = copy.deepcopy(certificate)
+        forge(forged)
+        assert not accepted(forged)

@@ -6,16 +6,21 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
 import highspy
+import numpy as np
 import psutil
+import pulp
 import pytest
 
 import relax
 from relax.clock import Deadline
+from relax.highs import WarmLp
+from relax.relaxations.models.cbc import cbc_path
 from relax.relaxations.models.solver import solve
 
 ANSWER = 'open("out.txt", "w").write({!r})'
@@ -209,6 +214,86 @@ def test_ctrl_c_gives_the_bound_so_far(data, stand_in, sent):
     assert json.loads(out)["status"] == "time_limit"
 
 
+def optima_of(path):
+    highs = highspy.Highs()
+    highs.readModel(str(path))
+    highs.run()
+    answer = path.with_suffix(".txt")
+    subprocess.run([cbc_path(), path, "-solve", "-solution", answer], check=True, capture_output=True)
+    return [highs.getObjectiveValue(), float(answer.read_text().splitlines()[0].split()[-1])]
+
+
+@pytest.mark.parametrize(("sense", "optimum"), [(pulp.LpMaximize, -11), (pulp.LpMinimize, 7)])
+def test_an_mps_file_keeps_the_objective_s_constant(tmp_path, sense, optimum):
+    model = relax.okp_model(relax.Instance([2], [relax.Box([1], 2, 2, min_copies=1)]), "volume")
+    model.problem.setObjective(model.problem.objective + (7 if sense == pulp.LpMaximize else 5))
+    model.problem.sense = sense
+    model.write(tmp_path / "model.mps")
+    assert optima_of(tmp_path / "model.mps") == pytest.approx([optimum, optimum])
+
+
+def test_highs_in_several_threads():
+    instance = relax.generate("knapsack", 25, seed=1)
+
+    def bound(_):
+        return relax.solve_model(relax.okp_model(instance, "paper"), instance, solver="highs", time_limit=60).bound
+
+    with ThreadPoolExecutor(4) as threads:
+        assert set(threads.map(bound, range(4))) == {bound(0)}
+
+
+def with_sos(problem, x, y):
+    if hasattr(problem, "add_sos_group"):
+        problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "one", {x: 1, y: 2})
+    else:
+        problem.sos1["one"] = {x: 1, y: 2}
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (with_sos, "SOS constraints"),
+        (lambda problem, x, y: problem.setObjective(x + problem.add_variable("free", 0)), "unbounded"),
+        (lambda problem, x, y: problem.setObjective(x + problem.add_variable("x", 0, 1)), "variables called 'x'"),
+        (lambda problem, x, y: problem.addConstraint(1e16 * x + y <= 1), "coefficient 1e\\+16 of 'x'"),
+    ],
+)
+def test_models_that_cannot_be_solved_are_refused_with_the_cause(page, solver, spoil, cause):
+    problem = pulp.LpProblem("own", pulp.LpMaximize)
+    x, y = (problem.add_variable(name, 0, 1, "Integer") for name in "xy")
+    problem.setObjective(x + y)
+    problem += x + y <= 2
+    spoil(problem, x, y)
+    with pytest.raises((relax.InputError, relax.SolverError), match=cause):
+        relax.solve_model(problem, page, solver=solver)
+
+
+@pytest.mark.skipif(not hasattr(pulp, "PULP_CBC_CMD"), reason="only PuLP 3 bundles CBC")
+def test_the_bundled_cbc_is_found_under_its_system_s_name(write, monkeypatch):
+    windows = write("cbc.exe", "")
+    windows.chmod(0o755)
+    monkeypatch.setattr(pulp.PULP_CBC_CMD, "pulp_cbc_path", str(windows))
+    assert cbc_path() == str(windows)
+
+
+def test_an_inner_milp_keeps_its_incumbent_at_the_limit(monkeypatch):
+    cover, deadline = WarmLp.covering(np.ones(2)), Deadline(60)
+    cover.add_columns(np.array([[1, 0], [1, 1]]), 1)
+    cover.require_integers(most_nodes=10)
+    assert cover.solve(deadline)
+
+    def stopped(highs):
+        assert highs.getOptionValue("time_limit")[1] <= 60
+        monkeypatch.setattr(deadline, "check", lambda: pytest.fail("the incumbent would be dropped"))
+        return highspy.HighsModelStatus.kTimeLimit
+
+    monkeypatch.setattr(highspy.Highs, "getRunTime", lambda _: 1000)
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", stopped)
+    assert not cover.solve(deadline)
+    assert cover.values.tolist() == [0, 1]
+
+
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 @pytest.mark.parametrize(("problem", "method"), [("okp", "milp"), ("obpp", "milp"), ("obpp", "lp")])
 def test_written_models_give_the_same_bound_elsewhere(tmp_path, problem, method, suffix):
@@ -216,8 +301,6 @@ def test_written_models_give_the_same_bound_elsewhere(tmp_path, problem, method,
     result = relax.bound(relax.Instance([10, 10], boxes, "Max: \\ y"), problem, method=method, scales="paper")
     path = tmp_path / f"model.{suffix}"
     result.write_model(path)
-    highs = highspy.Highs()
-    highs.readModel(str(path))
-    highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(result.bound)
+    expected = -result.bound if (problem, suffix) == ("okp", "mps") else result.bound
+    assert optima_of(path) == pytest.approx([expected, expected])
     assert "x <= 1" not in path.read_text()

@@ -90,6 +90,8 @@ def test_a_killed_study_resumes(cli, tmp_path, write, jobs):
         model,
         "--jobs",
         jobs,
+        "--time-limit",
+        200,
     ]
     command = [sys.executable, "-m", "relax", *map(str, arguments), "--out", "broken"]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
@@ -187,6 +189,7 @@ def test_a_cluster_that_loses_a_worker(tmp_path, write):
             tmp_path / "remote",
             **GRID,
             models=[model],
+            time_limit=200,
             scheduler=cluster.scheduler_address,
         )
         assert eventually(lambda: waiting(tmp_path))
@@ -194,4 +197,6 @@ def test_a_cluster_that_loses_a_worker(tmp_path, write):
         assert eventually(lambda: len(waiting(tmp_path)) == 2)
         write("go", "")
         remote = running.result(timeout=240)
-    assert timeless(remote) == timeless(relax.study(INSTANCES, "obpp", tmp_path / "local", **GRID, models=[model]))
+    assert timeless(remote) == timeless(
+        relax.study(INSTANCES, "obpp", tmp_path / "local", **GRID, models=[model], time_limit=200)
+    )

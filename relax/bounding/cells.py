@@ -2,17 +2,20 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from relax.bounding.plugin import Plugin, describe
 from relax.bounding.result import Result
 from relax.bounding.run import bound, check_options
+from relax.clock import Deadline, OutOfTime
 from relax.errors import InputError
 from relax.instance import Instance
 from relax.instance.numbers import to_json
 from relax.methods import METHODS
 from relax.scales.source import SOURCES
+
+_UNBUILT = "the time ran out while the model file was building, so there is no bound"
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,9 @@ class Cell:
                 packed = bound(
                     instance, self.problem, method="closed-form", scales="volume", time_limit=self.time_limit, pack=True
                 ).packing_value
+        except OutOfTime as error:
+            missing = {"status": "time_limit", "seconds": self.time_limit, "message": str(error) or _UNBUILT}
+            return {**self.failed(instance, error), **missing}
         except Exception as error:
             return self.failed(instance, error)
         return {
@@ -56,7 +62,12 @@ class Cell:
         }
 
     def failed(self, instance: Instance, error: BaseException) -> dict[str, Any]:
-        return {**self._head(instance), "status": "error", "certified": False, "message": describe(error)}
+        return {
+            **self._head(instance),
+            "status": "error",
+            "certified": False,
+            "message": describe(error, self.plugin.path if self.plugin else None),
+        }
 
     def _head(self, instance: Instance) -> dict[str, Any]:
         method, scales = self.labels
@@ -69,23 +80,33 @@ class Cell:
         }
 
     def _result(self, instance: Instance) -> Result:
-        options: dict[str, Any] = {"time_limit": self.time_limit, "solver": self.solver}
-        if self.plugin and self.method is None:
-            from relax.bounding.own_models import solve_model
+        """What a plugin takes to build its model or scales counts against the time limit."""
+        plugin, options = self.plugin, dict[str, Any](solver=self.solver)
+        if plugin is None:
+            return bound(
+                instance,
+                self.problem,
+                method=str(self.method),
+                scales=self.scales,
+                time_limit=self.time_limit,
+                **options,
+            )
+        from relax.bounding.own_models import solve_within
 
-            result = solve_model(self.plugin.get("model")(instance), instance, **options)
+        functions = plugin.get("FUNCTIONS") or ()  # runs the file, if this process has not
+        deadline = Deadline(self.time_limit)
+        if self.method is None:
+            result = solve_within(plugin.call("model", instance, deadline), instance, self.solver, deadline)
             if result.problem != self.problem:
                 raise InputError(
                     f"a model for {self.problem} must {'maximise' if self.problem == 'okp' else 'minimise'}"
                 )
             return result
-        if self.plugin:
-            own_scales = self.plugin.get("scales")
-            options |= {
-                "functions": self.plugin.get("FUNCTIONS") or (),
-                "own_scales": list(own_scales(instance)) if own_scales else (),
-            }
-        return bound(instance, self.problem, method=str(self.method), scales=self.scales, **options)
+        own_scales = plugin.call("scales", instance, deadline, list) if plugin.get("scales") else ()
+        building = deadline.elapsed
+        options |= {"functions": functions, "own_scales": own_scales, "time_limit": max(deadline.remaining, 1e-9)}
+        result = bound(instance, self.problem, method=self.method, scales=self.scales, **options)
+        return replace(result, seconds=building + result.seconds)
 
 
 def grid_of(

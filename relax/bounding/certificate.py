@@ -5,11 +5,14 @@ from typing import Any
 
 from relax.arrays import Array
 from relax.errors import InputError
+from relax.instance import Instance
 from relax.instance.document import to_document
 from relax.instance.numbers import to_json
 from relax.relaxations.progress import Progress
 from relax.relaxations.proof import CountRow, Groups, Limit, Misfit, Projection, Refutation, SliceRow
 from relax.scales.row import Row, Scale
+
+_VERSION_2_KEYS = {"trim", "material", "with_overlaps"}
 
 
 def certificate_of(progress: Progress) -> dict[str, Any]:
@@ -25,8 +28,32 @@ def certificate_of(progress: Progress) -> dict[str, Any]:
         refuted = progress.problem == "opp" or progress.bound < 0
         claim |= {"answer": "no"} if refuted else {"bound": to_json(progress.from_steps(progress.bound))}
         proof = _proof(progress)
-    instance = to_document(progress.grid.instance)
-    return {"format": "relax-certificate", "version": 1, "instance": instance, "claim": claim, "proof": proof}
+    return _certificate(progress.grid.instance, claim, proof)
+
+
+def certificate_of_materials(instance: Instance, parts: Sequence[Progress]) -> dict[str, Any]:
+    """`parts` are the runs on each material, in the instance's order."""
+    proofs = [{"bound": part.bound, "proof": _proof(part)} for part in parts]
+    claim = {"problem": "obpp", "bound": sum(part.bound for part in parts)}
+    return _certificate(instance, claim, {"materials": proofs})
+
+
+def _certificate(instance: Instance, claim: dict[str, Any], proof: dict[str, Any]) -> dict[str, Any]:
+    """In the oldest format that has all its keys, so that earlier releases can check it too."""
+    content = {"instance": to_document(instance), "claim": claim, "proof": proof}
+    version = 2 if _has_newer_keys(content) else 1
+    return {"format": "relax-certificate", "version": version, **content}
+
+
+def _has_newer_keys(part: object) -> bool:
+    if isinstance(part, dict):
+        return not _VERSION_2_KEYS.isdisjoint(part) or any(map(_has_newer_keys, part.values()))
+    return (
+        isinstance(part, list)
+        and bool(part)
+        and isinstance(part[0], dict | list | str)
+        and any(map(_has_newer_keys, part))
+    )
 
 
 def _proof(progress: Progress) -> dict[str, Any]:
@@ -66,7 +93,8 @@ def refutation_document(refutation: Refutation) -> dict[str, Any]:
     if isinstance(reason, Projection):
         sections = [_scales(scales) for scales in reason.cross_sections]
         return {**boxes, "projection": {"axis": reason.axis, "order": list(reason.order), "sections": sections}}
-    return {**boxes, "separation": {"order": list(reason.order), "pairs": reason.pairs.tolist()}}
+    assumed = {"with_overlaps": True} if reason.with_overlaps else {}
+    return {**boxes, "separation": {"order": list(reason.order), "pairs": reason.pairs.tolist(), **assumed}}
 
 
 def _boxes(selection: Array) -> dict[str, Any]:

@@ -7,13 +7,11 @@ import numpy as np
 
 from relax.arrays import Array, exact_dot
 from relax.instance.grid import Grid
-from relax.instance.numbers import Number, show
+from relax.instance.numbers import Number, show, show_size
 from relax.relaxations.progress import Progress
 from relax.relaxations.proof import CountRow, Groups, Limit, Misfit, Projection, Proof, Refutation, SliceRow
 from relax.scales.row import Row
-from relax.text import counted, printable
-
-_MOST_LISTED = 6
+from relax.text import counted, listing, printable
 
 
 def leading_row(proof: Proof | None) -> Row | None:
@@ -44,6 +42,8 @@ def explanation(progress: Progress) -> str:
         cause = "is that tall" if problem == "spp" else "must be packed, but is too large or too heavy"
         return f"Even on its own, {grid.instance.label(proof.box)} {cause}."
     lines = []
+    if grid.instance.trim:
+        lines.append(f"The trim leaves {show_size(grid.instance.room)} of the container.")
     if grid.instance.kerf:
         lines.append(f"The kerf of {show(grid.instance.kerf)} is added to every box and to the container.")
     if problem == "spp":
@@ -91,7 +91,7 @@ def _refutation(grid: Grid, refutation: Refutation) -> list[str]:
         f"{count} of {grid.instance.label(members[0])}"
         for count, members in zip(subset.copies.tolist(), subset.members, strict=True)
     ]
-    lines = [f"These boxes already cannot lie together: {_listing(boxes)}."]
+    lines = [f"These boxes already cannot lie together: {listing(boxes)}."]
     if isinstance(reason, Row):
         return [*lines, *_changes(subset, reason), _filling(reason, subset.copies)]
     if isinstance(reason, Projection):
@@ -116,7 +116,7 @@ def _changes(grid: Grid, row: Row) -> list[str]:
         ]
         if changes:
             lines.append(
-                f"On axis {axis + 1}, of length {show(length * unit)}, {printable(scale.name)}: {_listing(changes)}."
+                f"On axis {axis + 1}, of length {show(length * unit)}, {printable(scale.name)}: {listing(changes)}."
             )
     lines.append("Whatever fitted before still fits with these sizes." if lines else "The sizes stay as they are.")
     return [*lines, *_cross_sections(grid, row)] if isinstance(row, SliceRow) else lines
@@ -129,7 +129,7 @@ def _cross_sections(grid: Grid, row: SliceRow) -> list[str]:
         if price
     ]
     return [
-        f"In a slice across axis {row.axis + 1}, count {_listing(shares)}.",
+        f"In a slice across axis {row.axis + 1}, count {listing(shares)}.",
         "An exact search shows that no slice passes 100%, so these shares serve as the boxes' cross-sections.",
     ]
 
@@ -137,11 +137,6 @@ def _cross_sections(grid: Grid, row: SliceRow) -> list[str]:
 def _filling(row: Row, copies: Array) -> str:
     load = row.load(copies)
     return f"The boxes then add up to {_approximately(load)} containers, which is more than {math.ceil(load) - 1}."
-
-
-def _listing(entries: list[str]) -> str:
-    rest = len(entries) - _MOST_LISTED
-    return ", ".join(entries[:_MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
 
 
 def _approximately(number: Number) -> str:

@@ -1,54 +1,74 @@
 """The PuLP models for users to inspect and extend, and a safe way to solve them."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import pulp
 
-from relax.bounding.result import Result
+from relax.bounding.plugin import BUILDING
+from relax.bounding.result import Result, file_warnings
 from relax.bounding.run import bound, check_options, prepare
-from relax.clock import Deadline
+from relax.clock import Deadline, OutOfTime
 from relax.errors import InputError, SolverError
 from relax.instance import Instance, Number
 from relax.instance.numbers import plain
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
 from relax.relaxations.models.knapsack import KnapsackModel
 from relax.relaxations.models.model import Model, rounds
-from relax.relaxations.models.solver import Solution, solve
+from relax.relaxations.models.solution import Solution
+from relax.relaxations.models.solver import solve
 from relax.relaxations.models.vector_packing import VectorPackingModel
 from relax.relaxations.progress import Progress
 from relax.scales.source import SOURCES, Source
 
-_BUILDING_SECONDS = 5
+#: Within a comparison, the share of a row's time that `okp_model` and `obpp_model` may take.
+_BUILDING_SHARE = 0.5
 
 
-def okp_model(instance: Instance, scales: str = "generated", *, integer: bool = True) -> KnapsackModel:
-    """The multi-dimensional knapsack, unsolved, with the rows that its LP needs. `solve_model` adds further ones."""
-    source = _source(instance, "okp", scales)
+class _NoBoundInTime(SolverError, OutOfTime):
+    pass
+
+
+def okp_model(
+    instance: Instance, scales: str = "generated", *, integer: bool = True, time_limit: float = 5
+) -> KnapsackModel:
+    """The multi-dimensional knapsack, unsolved, with the rows that its LP needs. `solve_model` adds further ones.
+
+    Looking for those rows takes up to `time_limit`, and counts in the `seconds` of the model's first result.
+    """
+    source, deadline = _source(instance, "okp", scales, time_limit)
     for box in source.grid.misfits:
         if instance.boxes[box].min_copies:
             raise InputError(f"{instance.label(box)} is required, but does not fit")
     if not source.grid.types:
         raise InputError("no box fits in the container, so there is nothing to model")
-    progress, lp = Progress("okp", source.grid, Deadline(_BUILDING_SECONDS)), KnapsackLp(source.grid, source.fixed)
-    with progress.deadline.share(1):
-        tighten(progress, replace(source, deadline=progress.deadline), lp)
-    return KnapsackModel(source, [*source.fixed, *lp.binding], integer=integer)
+    lp = KnapsackLp(source.grid, source.fixed)
+    with suppress(OutOfTime):
+        tighten(Progress("okp", source.grid, deadline), replace(source, deadline=deadline), lp)
+    model = KnapsackModel(source, [*source.fixed, *lp.binding], integer=integer)
+    model.building_seconds = deadline.elapsed
+    return model
 
 
-def obpp_model(instance: Instance, scales: str = "generated", *, containers: int | None = None) -> VectorPackingModel:
+def obpp_model(
+    instance: Instance, scales: str = "generated", *, containers: int | None = None, time_limit: float = 10
+) -> VectorPackingModel:
     """Vector packing, unsolved, with the rows behind L_OBPP. `solve_model` adds further ones.
 
     `containers` is how many the model may use: by default as many as the built-in packer needs. Give more if
-    your own constraints may call for more.
+    your own constraints may call for more. `time_limit` is as for `okp_model`.
     """
-    source = _source(instance, "obpp", scales)
-    known = bound(instance, "obpp", method="closed-form", scales=scales, pack=containers is None)
+    source, deadline = _source(instance, "obpp", scales, time_limit)
+    options: dict[str, Any] = {"pack": containers is None, "time_limit": max(deadline.remaining, 1e-9)}
+    known = bound(instance, "obpp", method="closed-form", scales=scales, **options)
     count = containers or int(known.packing_value or instance.box_count)
     rows = [*source.fixed, *source.largest(source.grid.copies, 3)]
-    return VectorPackingModel(source, rows, max(count, int(known.bound or 0)), int(known.bound or 0))
+    model = VectorPackingModel(source, rows, max(count, int(known.bound or 0)), int(known.bound or 0))
+    model.building_seconds = deadline.elapsed
+    return model
 
 
 def solve_model(model: Any, instance: Instance, *, time_limit: float = 10, solver: str = "cbc") -> Result:
@@ -56,30 +76,39 @@ def solve_model(model: Any, instance: Instance, *, time_limit: float = 10, solve
 
     A problem that maximises is taken for an OKP relaxation, and one that minimises for an OBPP relaxation.
     """
+    check_options("okp", "milp", "volume", time_limit, solver)
+    result = solve_within(model, instance, solver, Deadline(time_limit))
+    if isinstance(model, Model):
+        result, model.building_seconds = replace(result, seconds=result.seconds + model.building_seconds), 0
+    return result
+
+
+def solve_within(model: Any, instance: Instance, solver: str, deadline: Deadline) -> Result:
     problem = model.problem if isinstance(model, Model) else model
     if not isinstance(problem, pulp.LpProblem) or problem.objective is None:
         raise InputError(f"a model must be a PuLP problem with an objective, not {type(model).__name__}")
     upper = problem.sense == pulp.LpMaximize
-    check_options("okp", "milp", "volume", time_limit, solver)
-    deadline = Deadline(time_limit)
     solutions: list[Solution] = []
     finished = False
-    with deadline.share(1):
+    with suppress(OutOfTime):
         solutions += rounds(model, solver, deadline) if isinstance(model, Model) else [solve(problem, solver, deadline)]
         finished = solutions[-1].status == "optimal"
     if solutions and solutions[-1].status == "infeasible":
         raise SolverError(f"{solver} calls the model infeasible, which gives no bound")
     bounds = [_outward(problem, solution, upper) for solution in solutions if solution.bound is not None]
     if not bounds:
-        raise SolverError(f"{solver} found no bound within the time limit")
+        raise _NoBoundInTime(f"{solver} found no bound within the time limit")
     status = "complete" if finished else "time_limit"
-    best = min(bounds) if upper else max(bounds)
-    return Result(instance, "okp" if upper else "obpp", "own", "own", best, status, False, deadline.elapsed)
+    best, name = (min(bounds), "okp") if upper else (max(bounds), "obpp")
+    warnings = tuple(file_warnings(instance, name, best))
+    return Result(instance, name, "own", "own", best, status, False, deadline.elapsed, warnings=warnings)
 
 
-def _source(instance: Instance, problem: str, scales: str) -> Source:
-    check_options(problem, "milp", scales, _BUILDING_SECONDS, "cbc")
-    return Source(prepare(instance, problem, merge=False), SOURCES[scales])
+def _source(instance: Instance, problem: str, scales: str, time_limit: float) -> tuple[Source, Deadline]:
+    check_options(problem, "milp", scales, time_limit, "cbc")
+    row = BUILDING.get()
+    deadline = Deadline(min(time_limit, _BUILDING_SHARE * row.remaining) if row else time_limit)
+    return Source(prepare(instance, problem, merge=False), SOURCES[scales]), deadline
 
 
 def _outward(problem: Any, solution: Solution, upper: bool) -> Number:

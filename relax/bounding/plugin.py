@@ -1,15 +1,29 @@
 """A user's Python file with a model, functions or scales, to be compared with the built-in ones."""
 
+import ctypes
 import os
 import sys
+import threading
+import traceback
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from relax.clock import Deadline
 from relax.errors import InputError
+from relax.instance import Instance
 from relax.text import printable
+
+#: The time limit of the row whose model is being built in this thread, if any.
+BUILDING: ContextVar[Deadline | None] = ContextVar("building", default=None)
+_POLL_SECONDS = 0.05
+#: The modules that model files have imported from their own folders.
+_SIBLINGS: dict[str, Path] = {}
 
 
 @dataclass(frozen=True)
@@ -18,14 +32,16 @@ class Plugin:
 
     name: str
     source: str
+    path: Path
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], problem: str) -> "Plugin":
+        whole = Path(path).absolute()
         try:
-            plugin = cls(Path(path).stem, Path(path).read_text(encoding="utf-8-sig"))
+            plugin = cls(whole.stem, whole.read_text(encoding="utf-8-sig"), whole)
             _run(plugin)
-        except Exception as error:
-            raise InputError(f"{printable(path)}: cannot be loaded ({describe(error)})") from None
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{printable(path)}: cannot be loaded ({describe(error, whole)})") from None
         if not (plugin.get("model") or plugin.adds_scales):
             raise InputError(f"{printable(path)}: defines none of model(instance), FUNCTIONS and scales(instance)")
         if plugin.get("PROBLEM") not in (None, problem) or (plugin.get("model") and problem not in ("okp", "obpp")):
@@ -35,18 +51,57 @@ class Plugin:
     def get(self, name: str) -> Any:
         return getattr(_run(self), name, None)
 
+    def call(self, name: str, instance: Instance, deadline: Deadline, then: Callable[[Any], Any] | None = None) -> Any:
+        """Call one of the file's functions. At the deadline it is interrupted and left, and `OutOfTime` is raised."""
+        function, outcome = self.get(name), Future[Any]()
+
+        def work() -> None:
+            BUILDING.set(deadline)
+            try:
+                outcome.set_result(then(function(instance)) if then else function(instance))
+            except SystemExit as error:
+                outcome.set_exception(RuntimeError("the file called exit").with_traceback(error.__traceback__))
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        thread = threading.Thread(target=work, daemon=True)
+        thread.start()
+        try:
+            while not wait([outcome], min(_POLL_SECONDS, deadline.remaining)).done:
+                deadline.check()
+        finally:
+            if not outcome.done():  # so that it does not slow the next row down
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                    ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit)
+                )
+        return outcome.result()
+
     @property
     def adds_scales(self) -> bool:
         return bool(self.get("FUNCTIONS") or self.get("scales"))
 
 
-def describe(error: BaseException) -> str:
-    return printable(error if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+def describe(error: BaseException, script: Path | None = None) -> str:
+    """With the last line that it passed in the script or a file beside it."""
+    text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if script and Path(frame.filename).parent == script.parent]
+    return printable(f"{text}, in {Path(own[-1].filename).name} on line {own[-1].lineno}" if own else text)
 
 
 @cache
 def _run(plugin: Plugin) -> ModuleType:
-    module = ModuleType(f"relax_plugin_{len(sys.modules)}")
+    """As a script would, the file has `__file__`, and imports from its own folder first."""
+    folder = plugin.path.parent
+    for name in [name for name, home in _SIBLINGS.items() if home != folder]:
+        sys.modules.pop(name, None)  # another folder may have a file of the same name
+    sys.path[:] = [str(folder), *(entry for entry in sys.path if entry != str(folder))]
+    known = set(sys.modules)
+    module = ModuleType(f"relax_plugin_{id(plugin)}")
+    module.__file__ = str(plugin.path)
     sys.modules[module.__name__] = module  # dataclasses look their module up
-    exec(compile(plugin.source, f"{plugin.name}.py", "exec"), vars(module))
+    exec(compile(plugin.source, plugin.path, "exec"), vars(module))
+    for name in sys.modules.keys() - known - {module.__name__}:
+        if Path(getattr(sys.modules[name], "__file__", None) or "").parent == folder:
+            _SIBLINGS[name] = folder
     return module

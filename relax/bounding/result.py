@@ -1,20 +1,23 @@
 """What a run found."""
 
 import html
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
+from textwrap import indent
 from typing import Any
 
-from relax.bounding.certificate import certificate_of
+from relax.bounding.certificate import certificate_of, certificate_of_materials
 from relax.bounding.explain import explanation, leading_row, weightiest_row
 from relax.errors import InputError
 from relax.instance import Instance, Number
 from relax.instance.numbers import outward, show
+from relax.instance.trim import show_trim
 from relax.packing.model import Packing
 from relax.relaxations.progress import Progress
 from relax.scales.conservative import ConservativeScale
-from relax.text import counted, printable
+from relax.text import counted, listing, printable
 
 _ASSUMPTIONS = {
     "none": "boxes keep their orientation",
@@ -50,6 +53,8 @@ class Result:
     history: tuple[tuple[float, Number], ...] = ()
     warnings: tuple[str, ...] = ()
     _progress: Progress | None = field(default=None, compare=False)
+    #: For OBPP with several materials, the result for each. Their bounds add up to this one.
+    materials: Mapping[str | None, "Result"] = field(default_factory=dict, hash=False)
 
     @classmethod
     def of(cls, progress: Progress, method: str, scales: str, *, trusts_solver: bool, with_packing: bool) -> "Result":
@@ -81,7 +86,7 @@ class Result:
             scale=row.name if row else None,
             packing=progress.packing if with_packing else None,
             history=tuple((at, value) for at, steps in progress.history if (value := number(steps)) is not None),
-            warnings=tuple(progress.warnings),
+            warnings=(*file_warnings(progress.grid.instance, problem, progress.reached or steps), *progress.warnings),
             _progress=progress,
         )
 
@@ -105,17 +110,24 @@ class Result:
 
     def certificate(self) -> dict[str, Any]:
         """The proof of `certified_bound`, or of the answer, as a JSON object that `relax.verify` checks."""
+        if self.materials:
+            return certificate_of_materials(self.instance, [part._record() for part in self.materials.values()])
         return certificate_of(self._record())
 
     def explain(self) -> str:
         """Why the certified bound holds, in a few lines."""
+        if self.materials:
+            parts = (f"{_material(name)}:\n{indent(part.explain(), '  ')}" for name, part in self.materials.items())
+            return "\n".join(["Different materials share no container, so their bounds add up.", *parts])
         return explanation(self._record())
 
     def scaled_boxes(self) -> ConservativeScale | None:
-        """The scale that weighs most in the proof; None if there is none, or with rotation, kerf or unusable boxes."""
+        """The scale that weighs most in the proof; None if there is none, or the boxes are not as given."""
+        if self.materials:
+            return None
         progress = self._record()
         grid, row = progress.proof_grid, weightiest_row(progress.proof)
-        as_given = not (grid.misfits or self.instance.kerf) and self.instance.rotation == "none"
+        as_given = not (grid.misfits or self.instance.kerf or self.instance.trim) and self.instance.rotation == "none"
         if row is None or len(row.scales) != grid.dimensions or not as_given:
             return None
         sides = [side * unit for side, unit in zip(grid.container, grid.units, strict=True)]
@@ -130,6 +142,8 @@ class Result:
         """Write the last PuLP problem of an `lp` or `milp` run to a file that ends in .lp or .mps."""
         from relax.relaxations.models.solver import write
 
+        if self.materials:
+            raise InputError("each material has a model of its own; pool them with --pool-materials to get one")
         if self._record().model is None:
             raise InputError("this run built no model; the methods lp and milp do, given enough time")
         write(self._record().model, Path(path))
@@ -148,6 +162,7 @@ class Result:
             "certified_bound": None if self.certified else safe(self.certified_bound),
             "solver_bound": safe(self.solver_bound),
             "scale": self.scale,
+            "materials": [_breakdown(name, part) for name, part in self.materials.items()] or None,
             "warnings": list(self.warnings) or None,
         }
         return {
@@ -159,34 +174,49 @@ class Result:
             **{key: value for key, value in extras.items() if value is not None},
         }
 
-    def __str__(self) -> str:
-        """The finding in plain sentences."""
+    @property
+    def claim(self) -> str:
+        """The finding with all its conditions, and whether it lacks a proof."""
         conditions = [_ASSUMPTIONS[self.instance.rotation]]
         if self.instance.kerf:
             conditions.append(f"kerf {show(self.instance.kerf)}")
+        if self.instance.trim:
+            conditions.append(f"trim {show_trim(self.instance.trim)}")
+        if len(self.instance.materials) > 1:
+            conditions.append("materials apart" if self.problem == "obpp" else "materials pooled")
         if self._progress and self._progress.overlaps:
             conditions.append("with the given overlaps")
-        sentences = [f"{self._claim()} ({', '.join(conditions)})."]
+        sentences = [f"{self._finding()} ({', '.join(conditions)})."]
         if not self.certified:
             proved = "" if self.certified_bound is None else f"; {show(self.certified_bound)} is certified"
             sentences.append(f"This rests on a solver's word and is not certified{proved}.")
-        elif self.solver_bound is not None:
+        return " ".join(sentences)
+
+    def __str__(self) -> str:
+        """The finding in plain sentences, and a line for each material and each warning."""
+        sentences = [self.claim]
+        if self.certified and self.solver_bound is not None:
             sentences.append(f"A solver claims {show(self.solver_bound)}, which is not certified.")
         if self.optimal:
             sentences.append("A packing meets the bound, so it is optimal.")
         elif self.bound is not None and self.packing_value is not None:
             size = "" if self.gap is None else f", a gap of {self.gap:.2f}%"
             sentences.append(f"The best packing found reaches {show(self.packing_value)}{size}.")
-        return " ".join(sentences)
+        lines = [" ".join(sentences)]
+        for name, part in self.materials.items():
+            packed = "" if part.packing_value is None else f", packed in {part.packing_value}"
+            lines.append(f"  {_material(name)}: at least {part.bound}{packed}")
+        return "\n".join([*lines, *(f"Warning: {message}" for message in self.warnings)])
 
     def __repr__(self) -> str:
         return f"<Result {printable(self.name)}, {self.method} on {self.scales}, {self.status}: {self}>"
 
     def _repr_html_(self) -> str:
         details = f"{self.problem}, {self.method} on {self.scales} scales, {self.status}, {self.seconds:.2f} s"
-        return f"<p><b>{html.escape(self.name)}</b> ({html.escape(details)})<br>{html.escape(str(self))}</p>"
+        lines = "<br>".join(map(html.escape, str(self).splitlines()))
+        return f"<p><b>{html.escape(self.name)}</b> ({html.escape(details)})<br>{lines}</p>"
 
-    def _claim(self) -> str:
+    def _finding(self) -> str:
         if self.problem == "opp":
             claims = {"no": "The boxes do not fit", "yes": "The boxes fit", "unknown": "The boxes may or may not fit"}
             return claims[str(self.answer)]
@@ -208,6 +238,27 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__()
         self.result = result
+
+
+def file_warnings(instance: Instance, problem: str, containers: Number) -> list[str]:
+    """What the instance's file says that a result for this problem does not obey."""
+    warnings = [
+        caveat.text
+        for caveat in instance.caveats
+        if problem in caveat.problems and (caveat.stock is None or containers > caveat.stock)
+    ]
+    if problem != "obpp" and len(instance.materials) > 1:
+        names = listing([_material(name) for name in instance.materials])
+        warnings.append(f"the materials ({names}) are pooled, since only obpp keeps them apart")
+    return warnings
+
+
+def _material(name: str | None) -> str:
+    return "no material" if name is None else printable(name)
+
+
+def _breakdown(material: str | None, part: Result) -> dict[str, Any]:
+    return {"material": material, "bound": part.bound, "packing_value": part.packing_value, "optimal": part.optimal}
 
 
 def gap(problem: str, bound: Number | None, packed: Number | None) -> float | None:

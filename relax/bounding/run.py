@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from numbers import Real
 
+from relax.bounding.materials import added_up
 from relax.bounding.result import Interrupted, Result
-from relax.clock import Deadline, OutOfTime
+from relax.clock import Deadline
 from relax.errors import InputError
 from relax.functions import DualFeasibleFunction
 from relax.instance import PROBLEMS, Instance
@@ -61,27 +62,50 @@ def bound(
     if exact:
         steps.append(import_module("relax.methods.exact").close_gap)
     deadline = Deadline(time_limit)
-    grid = prepare(instance, problem, merge=not edges and not own_scales)
-    progress = Progress(problem, grid, deadline, solver, edges, checking_allowance=min(120, max(40, 4 * time_limit)))
-    source = Source(grid, SOURCES[scales], deadline, functions, [as_row(scale, grid) for scale in own_scales])
-    _start(progress, source)
+    runs = {}
+    for material, (part, part_scales) in _parts(instance, problem, own_scales).items():
+        grid = prepare(part, problem, merge=not edges and not own_scales)
+        progress = Progress(problem, grid, deadline, solver, edges, min(120, max(40, 4 * time_limit)))
+        source = Source(grid, SOURCES[scales], deadline, functions, [as_row(scale, grid) for scale in part_scales])
+        _start(progress, source)
+        runs[material] = progress, source
 
     def result() -> Result:
-        return Result.of(
-            progress, method, scales, trusts_solver=chosen.trusts_solver or exact, with_packing=wants_packing
-        )
+        trusts = chosen.trusts_solver or exact
+        parts = {
+            material: Result.of(progress, method, scales, trusts_solver=trusts, with_packing=wants_packing)
+            for material, (progress, _) in runs.items()
+        }
+        return added_up(instance, parts) if len(parts) > 1 else parts[None]
 
     try:
-        for step in steps:
-            if not progress.settled:
-                step(progress, source)
-    except OutOfTime:
-        progress.complete = False
+        for done, (progress, source) in enumerate(runs.values()):
+            with deadline.share(1 / (len(runs) - done)):
+                for step in steps:
+                    if not progress.settled:
+                        step(progress, source)
     except KeyboardInterrupt:
-        progress.complete = False
-        progress.warn("interrupted; this is the best bound so far")
+        for progress, _ in runs.values():
+            progress.complete = False
+            progress.warn("interrupted; this is the best bound so far")
         raise Interrupted(result()) from None
     return result()
+
+
+def _parts(
+    instance: Instance, problem: str, own_scales: Sequence[ConservativeScale]
+) -> dict[str | None, tuple[Instance, Sequence[ConservativeScale]]]:
+    """The instance and the user's scales for each material that is bounded on its own."""
+    if problem != "obpp" or len(instance.materials) == 1:
+        return {None: (instance, own_scales)}
+    whole = prepare(instance, problem, merge=False)  # so that an error names the box by its place in the whole
+    for scale in own_scales:
+        as_row(scale, whole)
+    parts: dict[str | None, tuple[Instance, Sequence[ConservativeScale]]] = {}
+    for material, boxes in instance.materials.items():
+        part = instance.with_only(boxes)
+        parts[material] = part, [ConservativeScale(part, [s.sizes[box] for box in boxes], s.name) for s in own_scales]
+    return parts
 
 
 def check_options(problem: str, method: str, scales: str, time_limit: float, solver: str) -> None:

@@ -29,6 +29,8 @@ class Boxes:
     max_weight: int | None
     #: (axis, box, box): pairs that the claim assumes to overlap on that axis.
     overlaps: Sequence[Sequence[int]]
+    #: The kerf on each axis, in its steps.
+    kerfs: Sequence[Fraction]
     clock: Clock
     #: How many limits enclose the step being checked.
     nesting: int = 0
@@ -67,8 +69,9 @@ def boxes_of(
     fitting = [(group, fitting_sizes(instance, instance.boxes[group[0]], container)) for group in groups.values()]
     fitting = [(group, sizes) for group, sizes in fitting if sizes]
     sizes = [container, *(size for _, sizes in fitting for size in sizes)]
-    axes = [in_common_unit((size[k] + instance.kerf for size in sizes), "the sizes")[0] for k in range(len(container))]
-    steps = zip(*axes, strict=True)
+    axes = [in_common_unit((size[k] + instance.kerf for size in sizes), "the sizes") for k in range(len(container))]
+    steps = zip(*(multiples for multiples, _ in axes), strict=True)
+    kerfs = [Fraction(instance.kerf) / unit for _, unit in axes]
     sides = next(steps)
     weights = [instance.max_weight or 1, *(instance.boxes[group[0]].weight for group, _ in fitting)]
     max_weight, *loads = in_common_unit(weights, "the weights")[0]
@@ -77,12 +80,12 @@ def boxes_of(
         equal = [instance.boxes[index] for index in group]
         copies, least = sum(box.copies for box in equal), sum(box.min_copies for box in equal)
         types.append(BoxType([next(steps) for _ in shapes], copies, least, equal[0].value, weight, group[0]))
-    return Boxes(sides, types, None if instance.max_weight is None else max_weight, overlaps, clock)
+    return Boxes(sides, types, None if instance.max_weight is None else max_weight, overlaps, kerfs, clock)
 
 
 def next_height_below(instance: Instance, height: Number) -> Number:
     """Boxes can be let down until the strip's height is a sum of theirs, so only such heights matter."""
-    strip = [*instance.container[:-1], None]
+    strip = [*instance.room[:-1], None]
     heights = [size[-1] + instance.kerf for box in instance.boxes for size in fitting_sizes(instance, box, strip)]
     _, unit = in_common_unit(heights, "the heights")
     return (math.ceil(Fraction(height + instance.kerf) / unit) - 1) * unit - instance.kerf

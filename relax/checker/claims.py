@@ -15,7 +15,9 @@ from relax.checker.selections import check_limit, limit_as_row
 from relax.errors import CertificateError, InputError
 from relax.instance import PROBLEMS, Instance, Number
 from relax.instance.document import from_document
+from relax.instance.limits import COMMON_DIGITS
 from relax.instance.numbers import exact, in_common_unit, show
+from relax.instance.trim import show_trim
 from relax.text import counted, quoted
 
 #: Enough for a sum of products of the largest numbers that an instance may hold.
@@ -30,7 +32,7 @@ def verify(certificate: Any, instance: Instance | Sequence[Instance] | None = No
     require(isinstance(certificate, dict), "a certificate is a JSON object; in Python, a dict as from json.load")
     require(field(certificate, "format") == "relax-certificate", "this is not a certificate")
     version = field(certificate, "version")
-    require(type(version) is int and version == 1, f"version {quoted(version)} is unknown to this release")
+    require(type(version) is int and version in (1, 2), f"version {quoted(version)} is unknown to this release")
     try:
         stated = from_document(field(certificate, "instance"))
         expected = [stated] if instance is None else [instance] if isinstance(instance, Instance) else instance
@@ -38,14 +40,21 @@ def verify(certificate: Any, instance: Instance | Sequence[Instance] | None = No
         sentence = _check(stated, field(certificate, "claim"), field(certificate, "proof"), Clock(time_limit))
     except InputError as error:
         raise CertificateError(f"the instance or claim is malformed: {error}") from None
-    kerf = f", kerf {show(stated.kerf)}" if stated.kerf else ""
-    return f"For {quoted(stated.name)} (rotation: {stated.rotation}{kerf}), {sentence}."
+    except MemoryError:
+        raise CertificateError("checking it takes more memory than there is") from None
+    conditions = [f"rotation: {stated.rotation}"]
+    conditions += [f"kerf {show(stated.kerf)}"] if stated.kerf else []
+    conditions += [f"trim {show_trim(stated.trim)}"] if stated.trim else []
+    if len(stated.materials) > 1:
+        conditions.append("materials apart" if "materials" in certificate["proof"] else "materials pooled")
+    return f"For {quoted(stated.name)} ({', '.join(conditions)}), {sentence}."
 
 
 def _same(one: Instance, other: Instance) -> bool:
-    container = attrgetter("container", "kerf", "max_weight")
+    container = attrgetter("container", "kerf", "max_weight", "trim")
     box = attrgetter("size", "copies", "value", "min_copies", "weight", "rotate")
-    return container(one) == container(other) and list(map(box, one.boxes)) == list(map(box, other.boxes))
+    parts = [(container(each), list(map(box, each.boxes)), list(each.materials.values())) for each in (one, other)]
+    return parts[0] == parts[1]
 
 
 def _check(instance: Instance, claim: Any, proof: Any, clock: Clock) -> str:
@@ -55,18 +64,22 @@ def _check(instance: Instance, claim: Any, proof: Any, clock: Clock) -> str:
     require(set(claim) <= {"problem", finding, "overlaps"}, "the claim has a field that does not belong")
     overlaps = _read_overlaps(instance, claim.get("overlaps", []))
     require(problem == "opp" or not overlaps, "only opp may assume overlaps")
-    sides = [side for side in instance.container if side is not None]
+    sides = [side for side in instance.room if side is not None]
     require(problem == "spp" or len(sides) == instance.dimensions, "the container is open")
     stated = field(claim, finding)
     bound = exact(stated, "the bound", zero=True, digits=_BOUND_DIGITS) if finding == "bound" else 0
+    require(bound.denominator < 10**COMMON_DIGITS, "the bound is finer than any instance's numbers")
     if problem == "spp":
         sides = [*sides[: instance.dimensions - 1], next_height_below(instance, bound)]
     given = " with the stated overlaps" if overlaps else ""
     if problem == "opp" and stated == "yes":
-        check_packing(instance, sides, field(proof, "packing"), overlaps, clock)
-        return f"the boxes fit{given}"
+        without_kerf = check_packing(instance, sides, field(proof, "packing"), overlaps, clock)
+        return f"the boxes fit{given}{'' if without_kerf else ', but only if the kerf counts as part of each box'}"
     require(finding == "bound" or stated == "no", "the answer must be yes or no")
-    if "misfit" in proof and problem != "obpp":
+    if "materials" in proof:
+        require(problem == "obpp", "only obpp keeps materials apart")
+        _add_up_materials(instance, proof["materials"], bound, clock)
+    elif "misfit" in proof and problem != "obpp":
         box = instance.boxes[whole(proof["misfit"], "the misfit", 0, len(instance.boxes) - 1)]
         require(not fitting_sizes(instance, box, sides), "the box that is said not to fit does fit")
         require(problem != "okp" or box.min_copies, "the box that does not fit is not required")
@@ -105,7 +118,7 @@ def _check_value(boxes: Boxes, proof: object, bound: Number | None) -> None:
     rate = max((Fraction(value, price) for value, price in zip(values, prices, strict=True) if price), default=0)
     # A packing's value is a whole number of units.
     proved = math.floor(limit * rate) * unit
-    require(proved <= (bound or 0), f"the proof gives only the bound {show(proved)}")
+    require(proved <= (bound or 0), f"the proof gives only the bound {_shown(proved)}")
 
 
 def _check_containers(boxes: Boxes, proof: Any, bound: Number) -> None:
@@ -115,7 +128,27 @@ def _check_containers(boxes: Boxes, proof: Any, bound: Number) -> None:
         proved = 2
     else:
         proved = _add_up_groups(boxes, proof["groups"]) if "groups" in proof else _containers(boxes, proof)
-    require(proved >= bound, f"the proof shows only that the boxes need {counted(proved, 'container')}")
+    require(
+        proved >= bound,
+        f"the proof shows only that the boxes need {counted(min(proved, math.ceil(bound)), 'container')}",
+    )
+
+
+def _add_up_materials(instance: Instance, document: object, bound: Number, clock: Clock) -> None:
+    total, materials = 0, instance.materials
+    for (name, boxes), part in zip(materials.items(), listed(document, "the materials", len(materials)), strict=True):
+        with step(f"material {quoted(name)}"):
+            clock.tick()
+            proof, needed = field(part, "proof"), whole(field(part, "bound"), "its bound")
+            require(isinstance(proof, dict) and "materials" not in proof, "its proof is not of a known kind")
+            _check(instance.with_only(boxes), {"problem": "obpp", "bound": needed}, proof, clock)
+            total += needed
+    require(total >= bound, "the materials' bounds add up to less")
+
+
+def _shown(number: Number) -> str:
+    """Python refuses to print very long numbers."""
+    return show(number) if max(abs(number.numerator), number.denominator) < 10**1000 else "of over 1000 digits"
 
 
 def _containers(boxes: Boxes, proof: object) -> int:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 
 from relax.checker.reading import Clock, field, listed, require, whole, wholes
 from relax.instance import Instance, Number
@@ -11,19 +12,27 @@ from relax.instance.numbers import exact
 
 def check_packing(
     instance: Instance, container: Sequence[Number], document: object, overlaps: Sequence[Sequence[int]], clock: Clock
-) -> None:
-    """Each block is a regular array of one box. Kerf counts as part of every box and of the container."""
+) -> bool:
+    """Each block is a regular array of one box. Kerf counts as part of every box and of the container.
+
+    Return whether the boxes of each overlap meet even without their kerf. `container` is what the trim leaves.
+    """
+    origin = [start for start, _ in instance.trim] or [0] * instance.dimensions
     d, kerf = instance.dimensions, instance.kerf
     kinds = [(box.size, box.weight, box.rotate) for box in instance.boxes]
     packed, wanted, blocks = Counter[object](), Counter[object](), []
+    orientations = cache(lambda index: set(instance.boxes[index].orientations()))
     for entry in listed(document, "the packing"):
+        clock.tick()
         index = whole(field(entry, "box"), "a box", 0, len(kinds) - 1)
         low = [exact(x, "a position", zero=True, digits=400) for x in listed(field(entry, "position"), "a position", d)]
+        low = [position - start for position, start in zip(low, origin, strict=True)]
         size = tuple(exact(x, "a size") for x in listed(field(entry, "size"), "a size", d))
         counts = wholes(field(entry, "counts"), "the counts", d)
         high = [start + count * (side + kerf) for start, count, side in zip(low, counts, size, strict=True)]
-        require(all(counts) and size in instance.boxes[index].orientations(), "a block is empty or has the wrong size")
-        require(all(end <= side + kerf for end, side in zip(high, container, strict=True)), "a box sticks out")
+        require(all(counts) and size in orientations(index), "a block is empty or has the wrong size")
+        within = min(low) >= 0 and all(end <= side + kerf for end, side in zip(high, container, strict=True))
+        require(within, "a box sticks out")
         packed[kinds[index]] += math.prod(counts)
         blocks.append((low, high, index, math.prod(counts)))
     for kind, box in zip(kinds, instance.boxes, strict=True):
@@ -40,9 +49,12 @@ def check_packing(
             require(
                 any(high[k] <= blocks[later][0][k] or blocks[later][1][k] <= low[k] for k in range(d)), "boxes overlap"
             )
+    shared = []
     for axis, *pair in overlaps:
         found = [block for block in blocks if block[2] in pair]
         require(
             sorted(block[2:] for block in found) == [(box, 1) for box in sorted(pair)], "an overlap's box is unclear"
         )
-        require(max(b[0][axis] for b in found) < min(b[1][axis] for b in found), "a stated overlap does not occur")
+        shared.append(min(high[axis] for _, high, *_ in found) - max(low[axis] for low, *_ in found))
+        require(shared[-1] > 0, "a stated overlap does not occur")
+    return all(length > kerf for length in shared)

@@ -38,8 +38,9 @@ def search_projection(boxes: Boxes, document: object) -> None:
     """
     axis = whole(field(document, "axis"), "the axis", 0, len(boxes.container) - 1)
     length, others = boxes.container[axis], [other for other in range(len(boxes.container)) if other != axis]
-    sections = [read_product(boxes, scales, others) for scales in listed(field(document, "sections"), "the sections")]
-    require(1 <= len(sections) <= 16, "there must be 1 to 16 sections")
+    stated = listed(field(document, "sections"), "the sections")
+    require(1 <= len(stated) <= 16, "there must be 1 to 16 sections")
+    sections = [read_product(boxes, scales, others) for scales in stated]
     capacities = np.array([min(capacity, _SECTION_STEPS) for _, capacity in sections])
     order = permutation(field(document, "order"), len(boxes.types))
     first_shape = np.cumsum([0, *(len(kind.shapes) for kind in boxes.types)]).tolist()
@@ -50,7 +51,6 @@ def search_projection(boxes: Boxes, document: object) -> None:
         for index, shape in enumerate(boxes.types[kind].shapes, first_shape[kind])
         for copy in range(boxes.types[kind].copies)
     ]
-    require(len(slots) <= 2000, "too large for a geometric step")
     table = np.array(slots)
     owner, is_first_copy, lengths, loads = table[:, 0], table[:, 1] == 0, table[:, 2], table[:, 3:]
     starts, copies = np.searchsorted(owner, range(len(order))), np.array([boxes.types[kind].copies for kind in order])

@@ -10,6 +10,8 @@ from relax.checker.separation import replay_separation
 
 # With these limits, no sum or product in a geometric step can leave 64 bits.
 _LONGEST, _MOST_BOXES = 2**40, 64
+#: Boxes times their orientations.
+_MOST_SLOTS = 2000
 
 
 def check_refutation(boxes: Boxes, document: Any) -> dict[int, int]:
@@ -21,6 +23,8 @@ def check_refutation(boxes: Boxes, document: Any) -> dict[int, int]:
         require(total > row.capacity, "the boxes do not break their row")
         return counts
     require(max(boxes.container) <= _LONGEST and sum(counts.values()) <= _MOST_BOXES, "too large for a geometric step")
+    slots = sum(kind.copies * len(kind.shapes) for kind in subset.types)
+    require(slots <= _MOST_SLOTS, "too many orientations for a geometric step")
     if "separation" in document:
         replay_separation(subset, document["separation"])
     else:

@@ -12,6 +12,8 @@ from relax.checker.refutations import check_refutation
 from relax.checker.scales import Row, read_row
 
 _ROW_STEPS = 2**30
+#: Rows times box types. A weight row takes nine bytes to state, so the length of a file does not bound this.
+_MOST_COEFFICIENTS = 10**7
 _MOST_BOXES, _MOST_TABLE, _MOST_BANS, _MOST_BATCH_BYTES = 5000, 4 * 10**6, 2 * 10**7, 4_000_000
 
 
@@ -20,12 +22,15 @@ def check_limit(boxes: Boxes, document: Any, required: Sequence[int]) -> tuple[l
     prices = wholes(field(document, "prices"), "the prices", len(boxes.types))
     limit = whole(field(document, "at_most"), "the limit", -1)
     rows, guides, refuted = [], [], []
-    for number, entry in enumerate(listed(field(document, "rows"), "the rows"), 1):
+    stated_rows, stated_guides = (listed(field(document, key), f"the {key}") for key in ("rows", "guides"))
+    require(len(stated_rows) * len(prices) <= _MOST_COEFFICIENTS, "there are too many rows for so many boxes")
+    require(1 <= len(stated_guides) <= 8, "there must be 1 to 8 guides")
+    for number, entry in enumerate(stated_rows, 1):
+        boxes.clock.tick()
         with step(f"row {number}"):
             rows.append(read_row(boxes, entry))
-    for terms in listed(field(document, "guides"), "the guides"):
+    for terms in stated_guides:
         guides.append(_beyond(required, _add_up(boxes, rows, terms)))
-    require(1 <= len(guides) <= 8, "there must be 1 to 8 guides")
     # From here on only the copies beyond the required ones count.
     optional = [kind.copies - least for kind, least in zip(boxes.types, required, strict=True)]
     gain = limit - _dot(prices, required)

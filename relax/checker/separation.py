@@ -1,12 +1,17 @@
 """Checks that boxes cannot all be kept apart: any two must be, along some axis."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import permutations
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from relax.checker.boxes import Boxes
 from relax.checker.reading import Array, field, permutation, require, wholes
+
+#: Entries of `gaps` in all open cases together, which bounds the memory.
+_MOST_OPEN_GAPS = 30_000_000
 
 
 class _Case(NamedTuple):
@@ -18,9 +23,11 @@ class _Case(NamedTuple):
     symmetric: set[int]
 
 
-def replay_separation(boxes: Boxes, document: object) -> None:
+def replay_separation(boxes: Boxes, document: Any) -> None:
     """The certificate names a pair for each case in turn, and every way to part that pair becomes a new case."""
     types = [k for k in permutation(field(document, "order"), len(boxes.types)) for _ in range(boxes.types[k].copies)]
+    with_overlaps = document.get("with_overlaps") is True
+    boxes = _refined(boxes) if with_overlaps else boxes
     n, shapes = len(types), [boxes.types[kind].shapes for kind in types]
     shortest = np.array([np.min(each, axis=0) for each in shapes]).T
     apart = 1 - np.eye(n, dtype=np.int64)
@@ -30,13 +37,38 @@ def replay_separation(boxes: Boxes, document: object) -> None:
         if types[box] == types[box - 1]:  # copies may be taken in their order along the first axis
             gaps[0] = _with_gap(gaps[0], box - 1, box, 0)
             symmetric.discard(0)
-    open_cases = [_Case(gaps, shapes, symmetric)]
+    place = {boxes.types[kind].index: box for box, kind in enumerate(types)}
+    for axis, *joined in boxes.overlaps if with_overlaps else ():
+        for one, other in permutations([place[index] for index in joined if index in place], 2):
+            # The other box, without its kerf, ends at least one step after this one starts.
+            require(len(shapes[other]) == 1, "a box of an overlap may turn")
+            gaps[axis] = _with_gap(gaps[axis], one, other, int(boxes.kerfs[axis]) + 1 - shapes[other][0][axis])
+    open_cases, most_open = [_Case(gaps, shapes, symmetric)], _MOST_OPEN_GAPS // (len(gaps) * n * n)
     for pair in wholes(field(document, "pairs"), "the pairs", most=n * n - 1):
         boxes.clock.tick()
-        require(1 <= len(open_cases) <= 6000, "the pairs do not form a search tree")
+        require(open_cases, "the pairs do not form a search tree")
         case, (i, j) = open_cases.pop(), divmod(pair, n)
+        require(len(open_cases) + len(case.shapes[i]) <= most_open, "too many cases are open at once")
         open_cases += reversed(list(_turn(case, i, boxes.container) if i == j else _part(case, i, j)))
     require(not open_cases, "the pairs leave an arrangement open")
+
+
+def _refined(boxes: Boxes) -> Boxes:
+    """Steps so short that the kerf is whole, and that overlaps of one step are as good as any shorter ones.
+
+    A cycle of constraints on positions has at most one strict inequality for each joined box.
+    """
+    parts = [
+        kerf.denominator * len({box for on, *pair in boxes.overlaps if on == axis for box in pair}) or 1
+        for axis, kerf in enumerate(boxes.kerfs)
+    ]
+
+    def finer(sizes: Sequence[Any]) -> tuple[Any, ...]:
+        return tuple(size * count for size, count in zip(sizes, parts, strict=True))
+
+    require(max(finer(boxes.container)) < 2**60, "too large for a geometric step")
+    types = [replace(kind, shapes=list(map(finer, kind.shapes))) for kind in boxes.types]
+    return replace(boxes, container=finer(boxes.container), types=types, kerfs=finer(boxes.kerfs))
 
 
 def _turn(case: _Case, box: int, container: tuple[int, ...]) -> Iterator[_Case]:

@@ -92,6 +92,8 @@ class _Display:
                 for axis, size in enumerate(sizes, start=1)
             ]
         if self._as_json:
+            for message in result.warnings:
+                warn(f"warning: {printable(result.name)}: {message}")
             click.echo(json.dumps(result.to_dict() | extras))
         else:
             self._held.append((result, lines))
@@ -115,7 +117,7 @@ def _run(
 
     status = 0
     try:
-        for instance, locate in options.with_progress(instances):
+        for instance, locate, _ in options.with_progress(instances):
             try:
                 try:
                     result = bound(
@@ -123,8 +125,6 @@ def _run(
                     )
                 except Interrupted as interrupted:
                     result, status = interrupted.result, 1
-                for message in result.warnings:
-                    warn(f"warning: {printable(result.name)}: {message}")
                 outputs.add(result)
                 display.add(result)
             except InputError as error:

@@ -49,7 +49,7 @@ def compare(problem: str, files: Sequence[Path], plot: Path | None, as_json: boo
     instances = options.load(files, given, problem)
     options.check_outputs(files, plot=plot)
     table, status = [], 0
-    for index, (instance, locate) in enumerate(instances):
+    for index, (instance, locate, _) in enumerate(instances):
         rows = []
         try:
             prepare(instance, problem)

@@ -12,6 +12,7 @@ from relax.errors import InputError
 from relax.files import write_whole
 from relax.instance import Instance, generators
 from relax.instance.document import to_document
+from relax.text import printable
 
 _OUT = click.option("--out", "-o", type=options.FILE, metavar="FILE", help="Write here, not to standard output.")
 
@@ -23,7 +24,12 @@ _OUT = click.option("--out", "-o", type=options.FILE, metavar="FILE", help="Writ
 def convert(files: Sequence[Path], out: Path | None, **reading: Any) -> None:
     """Write instances as JSON, one a line, to show what was understood."""
     options.check_outputs(files, others=[out])
-    _write([located.instance for located in options.load(files, reading)], out)
+    instances = [located.instance for located in options.load(files, reading)]
+    for instance in instances:
+        for caveat in instance.caveats:
+            if caveat.stock is None:
+                options.warn(f"warning: {printable(instance.name)}: {caveat.text}")
+    _write(instances, out)
 
 
 @click.command()

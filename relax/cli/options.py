@@ -42,13 +42,19 @@ reading = together(
         "--rotate", type=click.Choice(ROTATIONS), help="How all boxes may turn, in place of the file's rules."
     ),
     click.option("--kerf", metavar="SIZE", help="The gap between boxes."),
+    click.option("--trim", metavar="SIZE", help="The margin at every wall, or for each axis, as in 10x5."),
+    click.option("--pool-materials", is_flag=True, default=None, help="Let different materials share containers."),
     click.option("--max-weight", metavar="WEIGHT", help="The weight limit of a container."),
     click.option(
         "--open-axis", type=click.IntRange(1), metavar="N", help="The strip's open axis, from 1. [default: last]"
     ),
     click.option("--select", metavar="1-3,NAME", help="Only these instances, by number, name or pattern."),
     click.option("--format", metavar="NAME", help="The file's layout, where its content cannot tell."),
-    click.option("--columns", metavar="A,B,copies=C", help="A spreadsheet's size columns in order, and other roles."),
+    click.option(
+        "--columns",
+        metavar="A,B,copies=C",
+        help="A spreadsheet's size columns in order, and other roles, by title or number.",
+    ),
     click.option("--decimal", metavar="point|comma", help="A spreadsheet's decimal mark."),
     click.option("--encoding", metavar="NAME", help="A text file's encoding."),
 )
@@ -64,9 +70,8 @@ def load(paths: Sequence[Path], options: dict[str, Any], problem: str | None = N
         if problem not in (None, "spp"):
             raise InputError("--open-axis applies to strip packing (spp) only")
         given["open_axis"] -= 1
-    for key in ("kerf", "max_weight"):
-        if options[key] is not None:
-            given[key] = exact(options[key], f"--{key.replace('_', '-')}", zero=key == "kerf")
+    if options["max_weight"] is not None:
+        given["max_weight"] = exact(options["max_weight"], "--max-weight")
     return [located for path in paths for file in _files_in(path) for located in read_located(file, **given)]
 
 
@@ -80,9 +85,9 @@ def _files_in(path: Path) -> list[Path]:
 
 
 def _is_aside(path: Path) -> bool:
-    paired = (
-        path.name.endswith("bins.csv") and path.with_name(path.name.removesuffix("bins.csv") + "items.csv").exists()
-    )
+    from relax.readers.packingsolver import sibling
+
+    paired = sibling(path, "items") not in (None, path)
     return paired or path.name.startswith((".", "~$")) or path.suffix == ".md"
 
 

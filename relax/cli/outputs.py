@@ -52,7 +52,7 @@ class Outputs:
                 warn(f"warning: {name}: the certificate proves only the certified bound")
             self._append(self.certificate, result.certificate() if proved else None)
         if self.packing:
-            if not result.packing:
+            if not result.packing and result.answer != "no":
                 warn(f"warning: {name}: no packing was found")
             self._append(self.packing, result.packing and result.packing.to_document())
         if self.plot and len(self._plotted) < _MOST_PLOTTED:

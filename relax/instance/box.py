@@ -21,7 +21,7 @@ class Box:
     """A box type. Its `value` defaults to its volume.
 
     `rotate` is "none", "upright" (the last axis stays), "all", or one flag per side that says whether
-    that side may lie along the last axis.
+    that side may lie along the last axis. In bin packing, boxes of different `material` share no container.
     """
 
     size: Size
@@ -31,6 +31,7 @@ class Box:
     min_copies: int
     weight: Number
     rotate: Rotation
+    material: str | None
 
     def __init__(
         self,
@@ -42,6 +43,7 @@ class Box:
         min_copies: Any = 0,
         weight: Any = 0,
         rotate: str | Iterable[bool] = "none",
+        material: str | None = None,
     ) -> None:
         sides = read_sides(size, "size", may_be_open=False)
         volume = plain(math.prod(sides))
@@ -53,6 +55,7 @@ class Box:
             min_copies=0 if _same(min_copies, 0) else read_field("min_copies", whole, min_copies, zero=True),
             weight=0 if _same(weight, 0) else read_field("weight", exact, weight, zero=True),
             rotate=_rotation(rotate, len(sides)),
+            material=None if material is None else read_name(material, "material"),
         )
         if self.min_copies > self.copies:
             raise InputError(f"min_copies ({self.min_copies}) exceeds copies ({self.copies})", ("min_copies",))

@@ -9,6 +9,7 @@ from relax.instance.box import Box
 from relax.instance.fields import check_keys
 from relax.instance.model import Instance
 from relax.instance.numbers import to_json
+from relax.instance.trim import trim_document
 from relax.text import quoted
 
 
@@ -37,7 +38,7 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def from_document(document: object, default_name: str = "instance") -> Instance:
     if not isinstance(document, dict):
         raise InputError("an instance must be a JSON object with 'container' and 'boxes'")
-    check_keys(document, required=("container", "boxes"), optional=("name", "kerf", "max_weight"))
+    check_keys(document, required=("container", "boxes"), optional=("name", "kerf", "max_weight", "trim"))
     return Instance(**{"name": default_name, **document})
 
 
@@ -51,6 +52,8 @@ def to_document(instance: Instance) -> dict[str, Any]:
         document["kerf"] = to_json(instance.kerf)
     if instance.max_weight is not None:
         document["max_weight"] = to_json(instance.max_weight)
+    if instance.trim:
+        document["trim"] = trim_document(instance.trim)
     return {**document, "boxes": [_box_document(box) for box in instance.boxes]}
 
 
@@ -62,5 +65,6 @@ def _box_document(box: Box) -> dict[str, Any]:
         ("min_copies", box.min_copies, box.min_copies != 0),
         ("weight", to_json(box.weight), box.weight != 0),
         ("rotate", box.rotate if isinstance(box.rotate, str) else list(box.rotate), box.rotate != "none"),
+        ("material", box.material, box.material is not None),
     )
     return {"size": [to_json(side) for side in box.size], **{key: value for key, value, needed in optional if needed}}

@@ -20,9 +20,9 @@ def read_field(key: str, read: Callable[..., T], value: object, **options: bool)
         raise error.within(key) from None
 
 
-def read_name(name: object) -> str:
+def read_name(name: object, key: str = "name") -> str:
     if not isinstance(name, str) or len(name) > limits.NAME_LENGTH:
-        raise InputError(f"a name must be text of at most {limits.NAME_LENGTH} characters: {quoted(name)}", ("name",))
+        raise InputError(f"a {key} must be text of at most {limits.NAME_LENGTH} characters: {quoted(name)}", (key,))
     return name
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +10,13 @@ import numpy as np
 from relax.arrays import Array, integers
 from relax.errors import InputError
 from relax.instance.fields import Size
-from relax.instance.model import Instance
-from relax.instance.numbers import Number, in_common_unit
+from relax.instance.model import Instance, Overlap
+from relax.instance.numbers import Number, in_common_unit, plain
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Kerf is added to all sizes, equal boxes are merged into one *type*, and boxes that cannot fit are left out.
+    """Trim is taken off, kerf added, equal boxes merged into one *type*, and boxes that cannot fit left out.
 
     A *shape* is a type in one orientation that fits. The shapes of type t are first[t] to first[t + 1] - 1.
     A *selection* is an array with a number of copies for each type.
@@ -48,7 +49,7 @@ class Grid:
         strip = problem == "spp"
         if instance.container[-1] is None and not strip:
             raise InputError("the container's last side is open, which only strip packing (spp) allows")
-        closed = [side for side in instance.container[: -1 if strip else None] if side is not None]
+        closed = [side for side in instance.room[: -1 if strip else None] if side is not None]
         members, shapes, misfits = _types(instance, closed, merge)
         boxes = [instance.boxes[indices[0]] for indices in members]
         copies = [sum(instance.boxes[index].copies for index in indices) for indices in members]
@@ -132,6 +133,23 @@ class Grid:
             weights=self.weights[kept],
             members=[self.members[index] for index in kept.tolist()],
         )
+
+    def refined_for(self, overlaps: Sequence[Overlap]) -> tuple["Grid", dict[Overlap, int]]:
+        """A grid fine enough for any packing with these overlaps; and for each, the steps that its boxes must share.
+
+        Overlapping is a strict inequality between positions. A cycle of constraints has at most one for each joined
+        box, so that many parts of a step leave room for all. Boxes on the grid include a kerf, which does not count.
+        """
+        joined = [
+            {box for each in overlaps if each.axis == axis for box in each[1:]} for axis in range(self.dimensions)
+        ]
+        kerfs = [Fraction(self.instance.kerf) / unit for unit in self.units]
+        parts = [kerf.denominator * len(boxes) or 1 for kerf, boxes in zip(kerfs, joined, strict=True)]
+        container = tuple(side * count for side, count in zip(self.container, parts, strict=True))
+        sizes = (sizes.astype(object) * count for sizes, count in zip(self.sizes, parts, strict=True))
+        units = tuple(plain(Fraction(unit) / count) for unit, count in zip(self.units, parts, strict=True))
+        finer = replace(self, container=container, units=units, sizes=integers(sizes, max(container)))
+        return finer, {each: int(kerfs[each.axis] * parts[each.axis]) + 1 for each in overlaps}
 
     def section(self, axis: int) -> "Grid":
         """The same types and shapes with one axis left out. A cross-section need not meet the required boxes."""

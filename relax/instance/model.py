@@ -3,7 +3,7 @@
 import html
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from relax.errors import InputError
@@ -11,6 +11,7 @@ from relax.instance import limits
 from relax.instance.box import Box
 from relax.instance.fields import check_keys, read_field, read_list, read_name, read_sides
 from relax.instance.numbers import Number, exact, show, show_size
+from relax.instance.trim import Sides, Trim, inside, read_trim
 from relax.text import counted, printable, quoted
 
 PROBLEMS = ("okp", "obpp", "spp", "opp")
@@ -24,11 +25,22 @@ class Overlap(NamedTuple):
     second: int
 
 
+class Caveat(NamedTuple):
+    """Something in a file that could change the answer, and that the instance does not express."""
+
+    text: str
+    #: The problems whose answer it could change.
+    problems: tuple[str, ...] = PROBLEMS
+    #: If set, it matters only once a result needs more containers than this.
+    stock: int | None = None
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class Instance:
     """A container and boxes. Each box may be a `Box` or just its sizes, so a NumPy array will do.
 
-    The container's last side may be None for strip packing. `kerf` is the gap kept between boxes.
+    The container's last side may be None for strip packing. `kerf` is the gap kept between boxes, and `trim`
+    the margin at the walls. `caveats` come from reading a file, and become the warnings of every result.
     """
 
     container: tuple[Number | None, ...]
@@ -36,6 +48,8 @@ class Instance:
     name: str
     kerf: Number
     max_weight: Number | None
+    trim: Trim
+    caveats: tuple[Caveat, ...] = field(compare=False)
 
     def __init__(
         self,
@@ -45,6 +59,8 @@ class Instance:
         *,
         kerf: Any = 0,
         max_weight: Any = None,
+        trim: Any = 0,
+        caveats: Iterable[Caveat] = (),
     ) -> None:
         sides = read_sides(container, "container", may_be_open=True)
         vars(self).update(
@@ -53,6 +69,8 @@ class Instance:
             name=read_name(name),
             kerf=read_field("kerf", exact, kerf, zero=True),
             max_weight=None if max_weight is None else read_field("max_weight", exact, max_weight),
+            trim=read_trim(trim, sides),
+            caveats=tuple(caveats),
         )
 
     @classmethod
@@ -81,6 +99,19 @@ class Instance:
         return len(self.container)
 
     @property
+    def room(self) -> Sides:
+        """The container's sides less the trim."""
+        return inside(self.container, self.trim)
+
+    @property
+    def materials(self) -> dict[str | None, list[int]]:
+        """The indices of each material's boxes. Boxes without a material count as one more."""
+        found: dict[str | None, list[int]] = {}
+        for index, box in enumerate(self.boxes):
+            found.setdefault(box.material, []).append(index)
+        return found
+
+    @property
     def box_count(self) -> int:
         return sum(box.copies for box in self.boxes)
 
@@ -97,6 +128,14 @@ class Instance:
         """The same instance with one rule of rotation for all boxes."""
         return replace(self, boxes=tuple(replace(box, rotate=rotate) for box in self.boxes))
 
+    def with_pooled_materials(self) -> "Instance":
+        """The same instance with all boxes of one material."""
+        return replace(self, boxes=tuple(replace(box, material=None) for box in self.boxes))
+
+    def with_only(self, indices: Iterable[int]) -> "Instance":
+        """The same container with only these boxes."""
+        return replace(self, boxes=tuple(self.boxes[index] for index in indices), caveats=())
+
     def with_open_axis(self, axis: int) -> "Instance":
         """The same instance with `axis` (from 0) moved to the end, where a strip is open."""
         if not 0 <= axis < self.dimensions:
@@ -109,7 +148,8 @@ class Instance:
             raise InputError("the open axis cannot be changed while boxes must stay upright on the last axis")
         order = [*range(axis), *range(axis + 1, self.dimensions), axis]
         boxes = tuple(replace(box, size=tuple(box.size[k] for k in order)) for box in self.boxes)
-        return replace(self, container=tuple(self.container[k] for k in order), boxes=boxes)
+        trim = tuple(self.trim[k] for k in order) if self.trim else ()
+        return replace(self, container=tuple(self.container[k] for k in order), boxes=boxes, trim=trim)
 
     def label(self, index: int) -> str:
         """How messages refer to a box."""
@@ -152,5 +192,6 @@ def _boxes(entries: object, dimensions: int) -> tuple[Box, ...]:
 def _box(entry: Any) -> Box:
     if not isinstance(entry, Mapping):
         return Box(entry)
-    check_keys(entry, required=("size",), optional=("copies", "value", "name", "min_copies", "weight", "rotate"))
+    optional = ("copies", "value", "name", "min_copies", "weight", "rotate", "material")
+    check_keys(entry, required=("size",), optional=optional)
     return Box(**entry)

@@ -15,6 +15,8 @@ Number = int | Fraction
 
 _LITERAL = re.compile(r"[+-]?(?:\d+ ?/ ?\d+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?(?P<exponent>\d+))?)", re.ASCII)
 _TOO_LONG = 10**limits.DIGITS
+#: Python refuses to print much longer numbers.
+_MOST_PLACES = 2000
 
 
 def plain(number: Number) -> Number:
@@ -85,7 +87,7 @@ def show(number: Number) -> str:
         return str(number.numerator)
     places = number.denominator.bit_length()
     shifted, rest = divmod(abs(number.numerator) * 10**places, number.denominator)
-    if rest:
+    if rest or places > _MOST_PLACES:
         return str(number)
     digits = str(shifted).rjust(places + 1, "0")
     return f"{'-' * (number < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"

@@ -54,8 +54,9 @@ def _close_from_below(progress: Progress) -> None:
     trial = max(progress.bound, 1)
     while trial != progress.reached and not (progress.problem == "opp" and trial > 1):
         grid = trial_grid(progress, trial) if progress.problem == "spp" else progress.grid
+        grid, overlaps = grid.refined_for(progress.overlaps)
         containers = trial if progress.problem == "obpp" else 1
-        if layouts := decide(grid, grid.copies, progress.deadline, containers, progress.overlaps):
+        if layouts := decide(grid, grid.copies, progress.deadline, containers, overlaps):
             progress.offer([(layout, 1) for layout in layouts], grid)
             return
         trial += 1

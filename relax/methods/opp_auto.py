@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from relax.methods.opp_overlaps import decide_with_overlaps
 from relax.methods.packing import pack_one
 from relax.relaxations.progress import Progress
 from relax.relaxations.proof import Limit, Refutation
-from relax.relaxations.search.judge import Judge, Verdict
+from relax.relaxations.search.judge import EFFORTS, Judge, Verdict
 from relax.relaxations.stretching import fits
 from relax.scales.row import Row
 from relax.scales.source import Source
@@ -24,10 +25,11 @@ def auto(progress: Progress, source: Source) -> None:
     for level in judge.levels:
         if progress.settled:
             return
-        verdict = judge.examine(source.grid.copies, level)
+        if progress.overlaps:
+            decide_with_overlaps(progress, EFFORTS[level].separation_nodes)
+        verdict = None if progress.settled else judge.examine(source.grid.copies, level)
         if proof := as_proof(verdict):
             progress.prove(2, proof)
         elif isinstance(verdict, np.ndarray):
             progress.offer([(verdict, 1)])
-            return
     pack_one(progress, judge.packer, 20_000)

@@ -1,8 +1,8 @@
 """The exact packing test by OR-Tools CP-SAT, an optional extra."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,12 @@ class TooLargeForCpSat(Exception):
 
 
 def decide(
-    grid: Grid, selection: Array, deadline: Deadline, containers: int = 1, overlaps: Sequence[Overlap] = ()
+    grid: Grid, selection: Array, deadline: Deadline, containers: int = 1, overlaps: Mapping[Overlap, int] | None = None
 ) -> list[Layout] | None:
-    """A layout for each container that is used, or None if CP-SAT says that the selection does not fit."""
+    """A layout for each container that is used, or None if CP-SAT says that the selection does not fit.
+
+    `overlaps` are as from `Grid.refined_for`.
+    """
     if selection.sum() > _MOST_BOXES or max(*grid.container, grid.max_weight or 0) > MACHINE_LIMIT:
         raise TooLargeForCpSat
     if containers == 1 and grid.max_weight and selection @ grid.weights > grid.max_weight:
@@ -53,9 +56,9 @@ def decide(
             model.add_cumulative(along, [interval.size_expr() for interval in across], side)
     else:
         _keep_apart(model, [*axes, slots] if containers > 1 else axes)
-    for axis, first, second in overlaps:
-        model.add(axes[axis][first].start_expr() < axes[axis][second].end_expr())
-        model.add(axes[axis][second].start_expr() < axes[axis][first].end_expr())
+    for (axis, *pair), shared in (overlaps or {}).items():
+        for one, other in permutations(axes[axis][types.index(kind)] for kind in pair):
+            model.add(one.start_expr() + shared <= other.end_expr())
     if (solver := _solve(model, deadline)) is None:
         return None
     starts = [[solver.value(interval.start_expr()) for interval in axis] for axis in (*axes, slots)]

@@ -6,7 +6,7 @@ An entry is a row (type, copies, preferred orientation). A space is a row (low c
 import numpy as np
 
 from relax.arrays import Array
-from relax.compiled import kernel
+from relax.compiled import helper, kernel
 
 #: The more boxes, the fewer empty spaces are kept, so that one filling stays a fraction of a second.
 _MOST_SPACES, _FEWEST_SPACES, _SPACES_TIMES_BOXES = 400, 30, 600_000
@@ -14,7 +14,7 @@ _MOST_SPACES, _FEWEST_SPACES, _SPACES_TIMES_BOXES = 400, 30, 600_000
 _MOST_WORK = 100_000_000
 
 
-@kernel("i8(i8[:,::1])")
+@helper
 def _smallest_space(spaces: Array) -> int:
     d = spaces.shape[1] // 2
     worst, least = 0, np.inf
@@ -27,7 +27,7 @@ def _smallest_space(spaces: Array) -> int:
     return worst
 
 
-@kernel("UniTuple(i8, 2)(i8[:,::1], i8, i8[::1], i8[::1], i8[:,::1])")
+@helper
 def _carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Array) -> tuple[int, int]:
     """Replace the spaces that the block cuts by their maximal remainders. Return the new count, and the work."""
     d = len(smallest)
@@ -71,7 +71,7 @@ def _carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Arra
     return kept, count + made * (kept + made)
 
 
-@kernel("i8(i8[:,::1], i8, i8[:,::1], i8, f8[::1])")
+@helper
 def _lowest_space(spaces: Array, count: int, sizes: Array, shape: int, pull: Array) -> int:
     d = len(pull)
     best, best_score = -1, np.inf
@@ -87,10 +87,7 @@ def _lowest_space(spaces: Array, count: int, sizes: Array, shape: int, pull: Arr
     return best
 
 
-@kernel(
-    "UniTuple(i8, 2)"
-    "(i8[::1], i8[:,::1], i8[::1], i8[::1], i8, i8[:,::1], f8[::1], i8[::1], i8[:,::1], i8[::1], i8[:,::1])"
-)
+@helper
 def _fill(
     container: Array,
     sizes: Array,
@@ -143,7 +140,7 @@ def _fill(
     return placed, work
 
 
-@kernel("void(i8[:,::1], i8[::1], f8[::1], i8[::1])")
+@helper
 def _mutate(entries: Array, packed: Array, pull: Array, container: Array) -> None:
     chance = np.random.random()
     if chance < 0.08:
@@ -172,7 +169,7 @@ def _mutate(entries: Array, packed: Array, pull: Array, container: Array) -> Non
         source = step
 
 
-@kernel("i8[:,::1](i8[::1], i8[:,::1], i8[::1], i8[::1], i8, i8[:,::1], f8[::1], f8, i8, i8)")
+@kernel
 def pack(
     container: Array,
     sizes: Array,

@@ -61,11 +61,12 @@ class Packing:
         boxes, kerf, d = grid.instance.boxes, grid.instance.kerf, grid.dimensions
         sizes, owner = grid.sizes.T.tolist(), grid.owner.tolist()
         names = [_Names(grid.instance, members) if len(members) > 1 else None for members in grid.members]
+        origin = [start for start, _ in _usable(grid.instance, problem)]
         loads = []
         for layout, repeat in layouts:
             blocks = []
             for shape, *numbers in layout.tolist():
-                position = tuple(plain(steps * unit) for steps, unit in zip(numbers[:d], grid.units, strict=True))
+                position = tuple(plain(origin[k] + numbers[k] * grid.units[k]) for k in range(d))
                 box, equals = grid.members[owner[shape]][0], names[owner[shape]]
                 size = boxes[box].size
                 if boxes[box].rotate != "none":
@@ -86,9 +87,10 @@ class Packing:
         return sum(load.repeat for load in self.loads)
 
     def has(self, overlap: Overlap) -> bool:
-        axis, kerf = overlap.axis, self.instance.kerf
+        """Whether the two boxes themselves overlap on the axis; their kerf is no part of them."""
+        axis = overlap.axis
         pair = [block for block in self.loads[0].blocks if block.box in (overlap.first, overlap.second)]
-        return max(b.position[axis] for b in pair) < min(b.position[axis] + b.extent(kerf)[axis] for b in pair)
+        return max(b.position[axis] for b in pair) < min(b.position[axis] + b.size[axis] for b in pair)
 
     def to_document(self) -> dict[str, Any]:
         containers = [
@@ -104,7 +106,8 @@ class Packing:
         boxes, limit = self.instance.boxes, self.instance.max_weight
         if self.problem != "obpp" and [load.repeat for load in self.loads] != [1]:
             raise InvalidPacking("there must be exactly one container")
-        kinds = [(box.size, box.value, box.weight, box.rotate) for box in boxes]
+        apart = self.problem == "obpp"
+        kinds = [(box.size, box.value, box.weight, box.rotate, apart and box.material) for box in boxes]
         packed, least, most = Counter[object](), Counter[object](), Counter[object]()
         for kind, box in zip(kinds, boxes, strict=True):
             least[kind] += box.min_copies if self.problem == "okp" else box.copies
@@ -116,6 +119,8 @@ class Packing:
                 packed[kinds[block.box]] += math.prod(block.counts) * load.repeat
             if limit is not None and sum(boxes[b.box].weight * math.prod(b.counts) for b in load.blocks) > limit:
                 raise InvalidPacking("a container is too heavy")
+            if apart and len({boxes[block.box].material for block in load.blocks}) > 1:
+                raise InvalidPacking("a container holds different materials")
         if any(not least[kind] <= packed[kind] <= most[kind] for kind in most):
             raise InvalidPacking("a box is packed too often or too seldom")
 
@@ -126,11 +131,10 @@ class Packing:
             return
         extents = [block.extent(kerf) for block in blocks]
         starts, ends = [], []
-        for axis, side in enumerate(self.instance.container):
+        for axis, (first, last) in enumerate(_usable(self.instance, self.problem)):
             low = [block.position[axis] for block in blocks]
             high = [start + extent[axis] for start, extent in zip(low, extents, strict=True)]
-            is_open = self.problem == "spp" and axis == self.instance.dimensions - 1
-            if min(low) < 0 or (not is_open and (side is None or max(high) > side + kerf)):
+            if min(low) < first or (last is not None and max(high) > last + kerf):
                 raise InvalidPacking("a box sticks out of its container")
             steps, _ = in_common_unit(low + high, "the positions")
             numbers = integers(steps, max(steps))
@@ -142,6 +146,17 @@ class Packing:
             starts, ends = [container, *starts], [container + 1, *ends]
         if _any_overlap(starts, ends):
             raise InvalidPacking("two boxes overlap")
+
+
+def _usable(instance: Instance, problem: str) -> list[tuple[Number, Number | None]]:
+    """Where boxes may start and must end on each axis. A strip's open axis has no end and no trim."""
+    trim = instance.trim or [(0, 0)] * instance.dimensions
+    spans = [(start, side and side - end) for side, (start, end) in zip(instance.container, trim, strict=True)]
+    if problem == "spp":
+        return [*spans[:-1], (0, None)]
+    if spans[-1][1] is None:
+        raise InvalidPacking("the container is open")
+    return spans
 
 
 def _any_overlap(starts: list[Array], ends: list[Array], chunk: int = 200) -> bool:

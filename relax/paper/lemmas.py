@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from relax.bounding.run import bound, prepare
@@ -44,7 +45,8 @@ def l_3d(instance: Instance) -> ScaleBound:
 
 def clique_sizes(instance: Instance) -> list[ScaleBound]:
     """Theorem 16 on each axis: if the boxes fit in one container, so many overlap in their projections on it."""
-    grid = prepare(instance, "obpp")
+    # With the kerf added, boxes would seem to overlap where only their margins do.
+    grid = prepare(replace(instance, kerf=0), "obpp")
     found = []
     for table in dff_products(grid).tables:
         scale = table.scale(int((grid.least(table.shares) @ grid.copies).argmax()))
@@ -59,7 +61,7 @@ def require_dimensions(instance: Instance, dimensions: int) -> None:
 
 def _paper_bound(instance: Instance, dimensions: int) -> ScaleBound:
     require_dimensions(instance, dimensions)
-    result = bound(instance, "obpp", method="closed-form", scales="paper", time_limit=math.inf)
+    result = bound(instance.with_pooled_materials(), "obpp", method="closed-form", scales="paper", time_limit=math.inf)
     assert result.bound is not None and result.scale is not None
     return ScaleBound(result.bound, result.scale)
 

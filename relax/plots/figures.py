@@ -1,6 +1,7 @@
 """The figures behind `--plot` and the study report."""
 
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
@@ -21,7 +22,7 @@ def results_figure(results: Sequence[Result]) -> Figure:
         packing, scale = result.packing if result.instance.dimensions <= 3 else None, result.scaled_boxes()
         scale = scale if scale and scale.sizes != tuple(box.size for box in result.instance.boxes) else None
         slots = iter(row.add_gridspec(1, max(1, sum(map(bool, (packing, scale, result.history))))))
-        row.suptitle(f"{literal(result.name)}\n{str(result).partition(' (')[0]}")
+        row.suptitle("\n".join([literal(result.name), *wrap(result.claim, 130)]))
         if packing:
             plot_packing(
                 packing, row.add_subplot(next(slots), projection="3d" if result.instance.dimensions == 3 else None)

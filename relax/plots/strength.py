@@ -7,6 +7,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 
+from relax.bounding.fairness import measures
 from relax.bounding.result import Result
 from relax.plots.canvas import axes_or_new, literal
 
@@ -18,17 +19,24 @@ def plot_gaps(frame: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     """The mean gap of each method and source of scales, from `compare` or a study. For OPP, the share left open."""
     axes: Axes = axes_or_new(ax)
     deciding = bool((frame["problem"] == "opp").all())
-    shown = frame.assign(gap=100.0 * ~frame["closed"]) if deciding else frame
-    grid = shown.groupby(["method", "scales"])["gap"].mean().unstack()
-    grid = grid.reindex(index=frame["method"].unique(), columns=frame["scales"].unique())
+    cells = measures(frame, ["method", "scales"])
+    cells["shown"] = (
+        (100 * (1 - cells["closed"])).where(cells["mean_seconds"].notna()) if deciding else cells["mean_gap"]
+    )
+    grid, failures = (
+        cells.pivot(index="method", columns="scales", values=values).reindex(
+            index=frame["method"].unique(), columns=frame["scales"].unique()
+        )
+        for values in ("shown", "failed")
+    )
     gaps = grid.to_numpy(dtype=float)
     largest = max(1e-9, float(np.nan_to_num(gaps).max()))
     axes.imshow(gaps, cmap="Blues", vmin=0, vmax=largest, aspect="auto")
     for (row, column), gap in np.ndenumerate(gaps):
-        if not np.isnan(gap):
-            axes.text(
-                column, row, f"{gap:.2f}", ha="center", va="center", color="white" if gap > 0.6 * largest else "black"
-            )
+        failed = failures.to_numpy(dtype=float)[row, column]
+        lines = [f"{gap:.2f}"] * (not np.isnan(gap)) + [f"{failed:.0f} failed"] * bool(failed > 0)
+        colour = "white" if gap > 0.6 * largest else "firebrick" if np.isnan(gap) else "black"
+        axes.text(column, row, "\n".join(lines), ha="center", va="center", color=colour)
     slant = 30 if max(map(len, grid.columns)) > 10 else 0
     axes.set_xticks(range(gaps.shape[1]), map(literal, grid.columns), rotation=slant, ha="right" if slant else "center")
     axes.set_yticks(range(gaps.shape[0]), map(literal, grid.index))

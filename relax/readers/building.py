@@ -23,6 +23,8 @@ class Located(NamedTuple):
     instance: Instance
     #: Names the file, and the line and column of a field of the instance.
     locate: Callable[[Field], str]
+    #: The unit of the sizes, if the file names one.
+    unit: str | None = None
 
 
 def build(document: dict[str, Any], where: Callable[[str], str]) -> Located:

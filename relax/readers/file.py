@@ -2,15 +2,13 @@
 
 import codecs
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from relax.errors import InputError
 from relax.instance import limits
-from relax.instance.numbers import exact
+from relax.readers.hints import Hints
 from relax.text import notify, printable, quoted
 
 _MARKS = (
@@ -20,33 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-#: All of these agree with ASCII on digits and delimiters, so a wrong guess can change only names.
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949", "cp950"]
-
-
-@dataclass(frozen=True)
-class Hints:
-    container: Sequence[Any] | None = None
-    columns: Sequence[str] = ()
-    decimal: str | None = None
-    encoding: str | None = None
-    #: Whether one rule of rotation will replace whatever the file says.
-    rotation_given: bool = False
-
-
-def container_sides(container: str | Sequence[Any]) -> list[Any]:
-    """The sides from a list, or from text such as "100x80". "100x" leaves the last one open."""
-    if not isinstance(container, str):
-        return list(container)
-    *closed, last = re.split(r"[xX×*]", container)
-    is_open = closed and last.strip() in ("", "open")
-    sides = [exact(side, "a side of the container (as in 100x80)") for side in (closed if is_open else [*closed, last])]
-    return [*sides, None] if is_open else sides
-
-
-def column_choices(columns: str | Sequence[str] | None) -> list[str]:
-    entries = columns.split(",") if isinstance(columns, str) else columns or ()
-    return [entry.strip() for entry in entries if entry.strip()]
+#: In these, the second byte of a character can look like a backslash or a bar.
+_DOUBLE_BYTE = ["cp932", "gb18030", "cp949", "cp950"]
+#: All of these agree with ASCII on digits and line ends.
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", *_DOUBLE_BYTE]
 
 
 @dataclass(frozen=True)
@@ -68,9 +43,9 @@ class File:
     @cached_property
     def text(self) -> str:
         """Decoded, with plain line ends."""
-        encoding = self.hints.encoding or self._encoding()
+        encoding = self.hints.encoding or self.detected_encoding
         try:
-            text = self.data.decode(encoding, "replace" if encoding in _CODE_PAGES else "strict")
+            text = self.data.decode(encoding, "replace" if encoding in CODE_PAGES else "strict")
         except LookupError:
             raise InputError(f"there is no text encoding called {quoted(encoding)}") from None
         except ValueError:
@@ -88,7 +63,13 @@ class File:
     def where(self, place: str = "") -> str:
         return printable(self.path) + (f", {place}" if place else "")
 
-    def _encoding(self) -> str:
+    @property
+    def is_guessed(self) -> bool:
+        """Whether the text rests on a guess at its code page."""
+        return not self.hints.encoding and self.detected_encoding in CODE_PAGES
+
+    @cached_property
+    def detected_encoding(self) -> str:
         data = self.data
         if marked := next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None):
             return marked
@@ -108,7 +89,16 @@ class File:
         best = None
         # A few accents between plain letters fit many code pages equally well, so the commonest is taken.
         if any(len(run) > 2 for run in runs):
-            best = from_bytes(self.data[:1_000_000], cp_isolation=_CODE_PAGES).best()
+            best = from_bytes(self.data[:1_000_000], cp_isolation=CODE_PAGES).best()
         encoding = best.encoding if best else "cp1252"
+        if self.data.lstrip().startswith((b"{", b"[")) and re.search(rb"[\x81-\xfe]\\", self.data):
+            encoding = next((page for page in (encoding, *_DOUBLE_BYTE) if self._is_json_in(page)), encoding)
         self.note(f"not UTF-8, so read as {encoding}; if names look wrong, use --encoding")
         return encoding
+
+    def _is_json_in(self, page: str) -> bool:
+        """Whether each text in quotes is then closed on its line, and has only JSON's escapes."""
+        try:
+            return '"' not in re.sub(r'"(?:[^"\\\n]|\\["\\/bfnrtu])*+"', "", self.data.decode(page))
+        except UnicodeDecodeError:
+            return False

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from relax.readers import bin_classes, container_loading, egeblad, listings, native, or_datasets
+from relax.readers import bin_classes, container_loading, egeblad, listings, native, or_datasets, packingsolver
 from relax.readers.building import Located
 from relax.readers.file import File
 from relax.readers.sheets import delimited, workbook
@@ -38,16 +38,20 @@ _GROUPS = (
         "okp": _listing(listings.OKP),
         "gcut": _listing(listings.GCUT),
         "beng": _listing(listings.BENG),
+        "numbered": _listing(listings.NUMBERED),
+        "numbered-copies": _listing(listings.NUMBERED_COPIES),
         "hopper": _listing(listings.HOPPER),
         "2dpacklib": _listing(listings.PACKLIB),
         "2dpacklib-max": _listing(listings.PACKLIB_MAX),
     },
-    {"csv": Format(delimited.recognises, delimited.parse)},
+    {"csv": Format(delimited.recognises, packingsolver.parse)},
 )
 FORMATS = {name: layout for group in _GROUPS for name, layout in group.items()}
 
 
 def detect(file: File) -> str:
+    if file.hints.columns and not workbook.recognises(file) and delimited.recognises(file):
+        return "csv"
     for group in _GROUPS:
         names = [name for name, layout in group.items() if layout.recognises(file)]
         if len(names) > 1:
@@ -56,7 +60,7 @@ def detect(file: File) -> str:
             return names[0]
     if not file.text.strip():
         raise file.error("is empty")
-    if file.path.suffix.lower() in (".csv", ".tsv"):
+    if file.path.suffix.lower() in (".csv", ".tsv") or (file.hints.container and file.path.suffix.lower() == ".txt"):
         return "csv"
     if file.path.suffix.lower() in (".json", ".jsonl"):
         return "json"

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from relax.errors import InputError
 from relax.instance import Instance
-from relax.readers.file import Hints, column_choices, container_sides
-from relax.readers.sheets.table import Sheet, instance_of
+from relax.readers.hints import Hints, column_choices, container_sides
+from relax.readers.reading import changed
+from relax.readers.sheets.layout import Sheet
+from relax.readers.sheets.table import instance_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,12 +16,15 @@ if TYPE_CHECKING:
 
 def from_frame(
     frame: "pd.DataFrame",
-    container: Sequence[Any],
+    container: str | Sequence[Any],
     *,
     name: str = "instance",
     columns: Sequence[str] = (),
     kerf: Any = 0,
     max_weight: Any = None,
+    trim: Any = None,
+    rotate: str | None = None,
+    pool_materials: bool = False,
 ) -> Instance:
     """One box type for each row. `columns` names the size columns in the container's order, if their titles do not."""
     if not hasattr(frame, "iloc") or frame.ndim != 2:
@@ -32,7 +37,6 @@ def from_frame(
     def where(place: str) -> str:
         return "the DataFrame" + (f", {place.replace('line 0', 'its header').replace('line', 'row')}" if place else "")
 
-    hints = Hints(container_sides(container), column_choices(columns))
-    return instance_of(
-        Sheet(name, records, where, point_is_safe=True), hints, kerf=kerf, max_weight=max_weight
-    ).instance
+    hints = Hints(container_sides(container), column_choices(columns), rotate=rotate, pool_materials=pool_materials)
+    sheet = Sheet(name, records, where, point_is_safe=True, header_first=True)
+    return changed(instance_of(sheet, hints, max_weight=max_weight), hints, {"kerf": kerf or None, "trim": trim})

@@ -1,9 +1,10 @@
 """The published layouts that are a count, a container, and a line for each box type."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from relax.instance import Caveat
 from relax.readers.building import Cell, Located, build, numbered_names
 from relax.readers.file import File
 from relax.readers.lines import Lines, outline
@@ -34,7 +35,21 @@ class Listing:
         lines.finish()
         file.note(f"each box's line is read as: {', '.join(self.columns)}")
         names = numbered_names(file, len(tables))
-        return [build(self._document(name, *table), file.where) for name, table in zip(names, tables, strict=True)]
+        found = []
+        for name, (container, rows) in zip(names, tables, strict=True):
+            instance, locate, _ = build(self._document(name, container, rows), file.where)
+            found.append(
+                Located(replace(instance, caveats=() if file.hints.format_given else self._doubts(rows)), locate)
+            )
+        return found
+
+    def _doubts(self, rows: Rows) -> tuple[Caveat, ...]:
+        if self is NUMBERED:
+            return (Caveat("the last column is read as the value; if it is the copies, give --format numbered-copies"),)
+        if self.columns[0] == "size" and len(self.columns) > 3 and len(rows) > 1 and _in_order(rows):
+            advice = "; if it numbers the boxes, give --format numbered" * (self is CGCUT)
+            return (Caveat(f"the first column counts up, but is read as a size{advice}"),)
+        return ()
 
     def _table(self, lines: Lines) -> tuple[list[Cell], Rows]:
         container = lines.take("the container", 2) if self.container_first else None
@@ -57,13 +72,21 @@ def _numbered(rows: Rows) -> bool:
     return any(first == {str(number) for number in range(start, start + len(rows))} for start in (0, 1))
 
 
+def _in_order(rows: Rows) -> bool:
+    return [row[0].value for row in rows] in ([str(n + start) for n in range(len(rows))] for start in (0, 1))
+
+
+def _counts_rows(rows: Rows) -> bool:
+    """Lengths may count 1, 2, 3 by chance, but hardly further."""
+    return len(rows) > 3 and _in_order(rows)
+
+
 def _could_be_gcut(rows: Rows) -> bool:
-    """Lengths may count 1, 2, 3 by chance, but hardly further; and in gcut the value is the area."""
+    """In gcut the value is the area."""
     words = [[cell.value for cell in row] for row in rows]
     numbers = all(word.isascii() and word.isdigit() and len(word) < 99 for row in words for word in row)
     areas = numbers and all(int(a) * int(b) == int(value) for a, b, value in words)
-    in_order = [row[0] for row in words] in ([str(n + start) for n in range(len(rows))] for start in (0, 1))
-    return not in_order or len(rows) <= 3 or areas
+    return not _counts_rows(rows) or areas
 
 
 def _has_demands(rows: Rows) -> bool:
@@ -75,10 +98,13 @@ def _has_other_maxima(rows: Rows) -> bool:
 
 
 NGCUT = Listing(("size", "size", "min_copies", "copies", "value"), several=True)
-CGCUT = Listing(("size", "size", "copies", "value"))
+CGCUT = Listing(("size", "size", "copies", "value"), plausible=lambda rows: not _counts_rows(rows))
 OKP = Listing(("size", "size", "value", "copies"), container_first=True)
 GCUT = Listing(("size", "size", "value"), plausible=_could_be_gcut)
 BENG = Listing(("number", "size", "size"), plausible=_numbered)
+NUMBERED = Listing(("number", "size", "size", "value"), plausible=_counts_rows)
+#: Nothing in a file tells it from `NUMBERED`.
+NUMBERED_COPIES = Listing(("number", "size", "size", "copies"), plausible=lambda _: False)
 HOPPER = Listing(("size", "size"))
 PACKLIB = Listing(
     ("number", "size", "size", "copies", "maximum (unused)", "value"),

@@ -36,7 +36,7 @@ def _instance(file: File, value: Any, locate: Callable[[Field], str], copies: st
     if len(objects) > 1:
         raise InputError(f"{locate(('Objects', 1))}: there are several containers, and only one kind is supported")
     if unknown := sorted({key for item in items for key in item} - _KNOWN):
-        if not file.hints.rotation_given:
+        if not file.hints.rotate:
             message = (
                 f"items have the key {quoted(unknown[0])}, which may restrict turning; choose a rule with --rotate"
             )

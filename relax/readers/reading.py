@@ -11,9 +11,11 @@ from typing import Any
 from relax.errors import InputError
 from relax.instance import Instance
 from relax.readers.building import Located
-from relax.readers.file import File, Hints, column_choices, container_sides
+from relax.readers.file import File
 from relax.readers.formats import FORMATS, detect
+from relax.readers.hints import Hints, column_choices, container_sides
 from relax.readers.sheets.numerals import MARKS
+from relax.readers.units import TIMES, length_option, sharing_last_unit
 from relax.text import counted, quoted
 
 
@@ -30,16 +32,21 @@ def read(
     columns: Sequence[str] = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    trim: Any = None,
+    pool_materials: bool = False,
 ) -> list[Instance]:
     """The instances in a file, whose format is recognised by its content.
 
-    `select` picks some, as in "1-3,7" or "okp*". `container`, `rotate`, `kerf` and `max_weight` replace what
-    the file says. `open_axis` (from 0) is moved to the end, where a strip is open. `columns`, `decimal` and
+    `select` picks some, as in "1-3,7" or "okp*". `container`, `rotate`, `kerf`, `trim` and `max_weight` replace
+    what the file says. `pool_materials` lets all boxes share containers.
+    `open_axis` (from 0) is moved to the end, where a strip is open. `columns`, `decimal` and
     `encoding` settle what a spreadsheet leaves unclear. How a file was understood is logged to "relax".
     """
     changes = {"container": container, "rotate": rotate, "kerf": kerf, "max_weight": max_weight, "open_axis": open_axis}
     hints = {"format": format, "select": select, "columns": columns, "decimal": decimal, "encoding": encoding}
-    return [located.instance for located in read_located(path, **changes, **hints)]
+    return [
+        located.instance for located in read_located(path, **changes, **hints, trim=trim, pool_materials=pool_materials)
+    ]
 
 
 def read_located(path: str | os.PathLike[str], **options: Any) -> list[Located]:
@@ -48,31 +55,53 @@ def read_located(path: str | os.PathLike[str], **options: Any) -> list[Located]:
     for what, allowed in (("format", FORMATS), ("decimal", MARKS)):
         if option(what) not in (None, *allowed):
             raise InputError(f"{what} must be one of {', '.join(allowed)}, not {quoted(option(what))}")
-    if option("container") is not None:
-        options["container"] = container_sides(options["container"])
-    columns, turning = column_choices(option("columns")), option("rotate") is not None
-    hints = Hints(option("container"), columns, option("decimal"), option("encoding"), turning)
+    hints = Hints(
+        container=None if option("container") is None else container_sides(options["container"]),
+        columns=column_choices(option("columns")),
+        decimal=option("decimal"),
+        encoding=option("encoding"),
+        rotate=option("rotate"),
+        pool_materials=bool(option("pool_materials")),
+        format_given=option("format") is not None,
+    )
     file = File(Path(path), hints)
     found = FORMATS[option("format") or detect(file)].parse(file)
     if not found:
         raise file.error("holds no instance")
-    changed = []
-    for instance, locate in found if option("select") is None else _selected(file, found, options["select"]):
-        try:
-            changed.append(Located(_changed(instance, options), locate))
-        except InputError as error:
-            raise file.error(str(error)) from None
-    return changed
+    chosen = found if option("select") is None else _selected(file, found, options["select"])
+    try:
+        return [located._replace(instance=changed(located, hints, options)) for located in chosen]
+    except InputError as error:
+        raise file.error(str(error)) from None
 
 
-def _changed(instance: Instance, options: dict[str, Any]) -> Instance:
-    given = {key: options[key] for key in ("container", "kerf", "max_weight") if options.get(key) is not None}
-    if "max_weight" in given and not any(box.weight for box in instance.boxes):
-        raise InputError("a weight limit was given, but no box has a weight")
+def changed(located: Located, hints: Hints, options: dict[str, Any]) -> Instance:
+    """The instance under the user's options, with lengths in the unit of its boxes."""
+    instance, unit = located.instance, located.unit or hints.container_unit
+    given: dict[str, Any] = {"container": hints.container_in(unit)} if hints.container else {}
+    if options.get("max_weight") is not None:
+        if not any(box.weight for box in instance.boxes):
+            raise InputError("a weight limit was given, but no box has a weight")
+        given["max_weight"] = options["max_weight"]
+    for key in ("kerf", "trim"):
+        if options.get(key) is not None:
+            given[key] = _lengths(options[key], key, unit, hints.container_unit)
     instance = replace(instance, **given) if given else instance
-    if options.get("rotate") is not None:
-        instance = instance.with_rotation(options["rotate"])
+    instance = instance if hints.rotate is None else instance.with_rotation(hints.rotate)
+    instance = instance.with_pooled_materials() if hints.pool_materials else instance
     return instance if options.get("open_axis") is None else instance.with_open_axis(options["open_axis"])
+
+
+def _lengths(value: Any, key: str, unit: str | None, container_unit: str | None) -> Any:
+    """A kerf or trim in the boxes' unit. A trim may have an entry for each axis, as in "10x5"."""
+    if isinstance(value, list | tuple):
+        return [_lengths(entry, key, unit, container_unit) for entry in value]
+    parts = TIMES.split(value) if isinstance(value, str) and key == "trim" else [value]
+    lengths = sharing_last_unit([length_option(part, f"--{key}", zero=True) for part in parts])
+    if container_unit not in (None, unit) and any(length.number and not length.unit for length in lengths):
+        raise InputError(f"the boxes are in {unit} and the container in {container_unit}, so end --{key} with its unit")
+    numbers = [length.in_unit(unit) for length in lengths]
+    return numbers if len(numbers) > 1 else numbers[0]
 
 
 def _selected(file: File, found: list[Located], select: str) -> list[Located]:

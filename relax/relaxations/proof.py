@@ -31,6 +31,8 @@ class Separation:
     order: Sequence[int]
     #: The pair branched on at each node, depth first, as first × boxes + second. A box with itself is turned.
     pairs: Array
+    #: Whether the search assumed the run's fixed overlaps, on the grid refined for them.
+    with_overlaps: bool = False
 
 
 @dataclass(frozen=True, eq=False)

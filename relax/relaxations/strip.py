@@ -15,6 +15,7 @@ def trial_grid(progress: Progress, height: int) -> Grid:
     closed = copy(progress.grid.instance)
     # Not through the constructor: a sum of heights may have more digits than any input.
     vars(closed)["container"] = (*closed.container[:-1], progress.from_steps(height))
+    vars(closed)["trim"] = closed.trim and (*closed.trim[:-1], (0, 0))
     return Grid.of(closed, "opp")
 
 

@@ -29,7 +29,7 @@ class Violation(NamedTuple):
 class ConservativeScale:
     """New sizes for an instance's boxes, one row per box, in the same container. `violation` tests them.
 
-    As in the paper, boxes keep their orientation, fit the container, and have no kerf.
+    As in the paper, boxes keep their orientation, fit the container, and have no kerf or trim.
     """
 
     instance: Instance
@@ -38,8 +38,10 @@ class ConservativeScale:
 
     def __init__(self, instance: Instance, sizes: Iterable[Iterable[Any]] | None = None, name: str = "own") -> None:
         """Without `sizes`, the original ones."""
-        if instance.kerf or instance.rotation != "none":
-            raise InputError("a scale given box by box needs fixed orientations and no kerf; give a function instead")
+        if instance.kerf or instance.trim or instance.rotation != "none":
+            raise InputError(
+                "a scale given box by box needs fixed orientations, no kerf and no trim; give a function instead"
+            )
         for index, box in enumerate(instance.boxes):
             if any(side is not None and size > side for size, side in zip(box.size, instance.container, strict=True)):
                 raise InputError(f"{instance.label(index)} does not fit in the container")
@@ -145,8 +147,8 @@ def as_row(scale: ConservativeScale, grid: Grid) -> Row:
     """The scale's row on a grid of unmerged boxes, once it has been tested there."""
     if (scale.instance.container, scale.instance.boxes) != (grid.instance.container, grid.instance.boxes):
         raise InputError(f"the scale {quoted(scale.name)} was made for another instance")
-    if grid.instance.kerf:
-        raise InputError("a scale given box by box cannot be used with a kerf; give a function instead")
+    if grid.instance.kerf or grid.instance.trim:
+        raise InputError("a scale given box by box cannot be used with a kerf or trim; give a function instead")
     rows = [scale.sizes[members[0]] for members in grid.members]
     if grid.strip and any(row[-1] != box.size[-1] for row, box in zip(scale.sizes, grid.instance.boxes, strict=True)):
         raise InputError("a strip's open axis must keep its original sizes")

@@ -3,11 +3,9 @@
 import hashlib
 import json
 import os
-import platform
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +17,13 @@ from relax.errors import InputError
 from relax.files import write_whole
 from relax.instance import Instance
 from relax.instance.document import to_document
+from relax.studies.versions import versions
 from relax.text import printable
 
 #: (instance's number, method, scales)
 Key = tuple[int, str, str]
 Row = dict[str, Any]
 
-_PACKAGES = ("relax-workbench", "pulp", "highspy", "numba", "numpy")
 _ROW_KEYS = {"instance", "name", "problem", "method", "scales", "status"}
 
 
@@ -115,16 +113,13 @@ class Folder:
             "models": {cell.plugin.name: cell.plugin.source for cell in cells if cell.plugin},
             "instances": {"count": len(instances), "sha256": hashlib.sha256(documents.encode()).hexdigest()},
         }
-        versions = {"python": platform.python_version(), **{package: version(package) for package in _PACKAGES}}
         if not self._plan.exists():
-            new = {"format": "relax-study", "version": 1, "options": options, "versions": versions}
+            new = {"format": "relax-study", "version": 1, "options": options, "versions": versions()}
             write_whole(self._plan, json.dumps(new, indent=1) + "\n")
         plan = self.plan()
         differing = [
             key.replace("cells", "methods or scales") for key in options if options[key] != plan["options"].get(key)
         ]
-        if plan["versions"].get("relax-workbench") != versions["relax-workbench"]:
-            differing.append("release of relax")
         if differing:
             raise self._error(f"holds a study that differs in its {', '.join(differing)}; choose another folder")
         write_whole(self.path / "instances.jsonl", documents)

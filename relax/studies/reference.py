@@ -7,7 +7,8 @@ from relax.bounding.comparison import Known
 from relax.errors import InputError
 from relax.instance.numbers import exact
 from relax.readers.building import Cell
-from relax.readers.file import File, Hints
+from relax.readers.file import File
+from relax.readers.hints import Hints
 from relax.readers.sheets.delimited import DELIMITERS, records_under
 from relax.readers.sheets.numerals import decimal_mark, plain_number, without_unit
 from relax.text import quoted

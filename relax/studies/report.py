@@ -42,7 +42,7 @@ def _page(study: Study) -> str:
         ("Bounds that contradict a known packing", table["contradicts"], ["bound", "best_packing"]),
         ("Failed runs", table["status"] == "error", ["message"]),
     )
-    parts = [f"<h1>{title}</h1>"]
+    parts = [f"<h1>{title}</h1>", *(f'<p class="alarm">Warning: {html.escape(each)}.</p>' for each in study.warnings)]
     for heading, chosen, details in alarms:
         if chosen.any():
             columns = ["name", "method", "scales", *details]

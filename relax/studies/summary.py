@@ -1,11 +1,13 @@
 """A study's rows, and what they add up to."""
 
+import math
 import os
 import re
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from relax.bounding.comparison import frame_of, scored
+from relax.bounding.fairness import comparable, measures
 from relax.studies.folder import Folder
 from relax.tables import text_table
 
@@ -26,8 +28,14 @@ class Study:
         plan = stored.plan()
         self.folder = stored.path
         self.options: dict[str, Any] = plan["options"]
-        self.versions: dict[str, str] = plan["versions"]
-        self._rows = scored(stored.rows(), stored.reference())
+        rows = stored.rows()
+        used = [row.get("versions", plan["versions"]) for row in rows] or [plan["versions"]]
+        found = {key: list(dict.fromkeys(each[key] for each in used if key in each)) for key in plan["versions"]}
+        #: Of Python and the packages that computed the rows. Where rows differ, all are listed.
+        self.versions: dict[str, str] = {key: ", ".join(versions) for key, versions in found.items()}
+        mixed = [f"{key} {' and '.join(versions)}" for key, versions in found.items() if len(versions) > 1]
+        self.warnings = [f"the rows were computed with different versions: {'; '.join(mixed)}"] if mixed else []
+        self._rows = scored(rows, stored.reference())
 
     @cached_property
     def table(self) -> "pd.DataFrame":
@@ -40,35 +48,26 @@ class Study:
         """For each group and cell: the mean gap, the share closed and the mean time. The group "all" comes last."""
         import pandas as pd
 
-        table = self.table.assign(failed=self.table["status"] == "error")
+        table = self.table
         parts = [table, table.assign(group="all")] if table["group"].nunique() > 1 else [table]
-        measures = {
-            "instances": ("instance", "size"),
-            "mean_gap": ("gap", "mean"),
-            "closed": ("closed", "mean"),
-            "mean_seconds": ("seconds", "mean"),
-            "failed": ("failed", "sum"),
-        }
-        return pd.concat(
-            part.groupby(["group", "method", "scales"], sort=False).agg(**measures) for part in parts
-        ).reset_index()
+        return pd.concat([measures(part, ["group", "method", "scales"]) for part in parts], ignore_index=True)
 
     def dominance(self) -> "pd.DataFrame":
         """For each group and pair of cells: on how many instances the first is stronger, and weaker.
 
-        It `dominates` if it is sometimes stronger and never weaker.
+        It `dominates` if it is sometimes stronger and never weaker. A failure is weaker than any bound.
         """
         import pandas as pd
 
         strengths: dict[str, dict[str, dict[int, Any]]] = {}
         several = self.table["group"].nunique() > 1
-        for row in self._rows:
-            if row["status"] != "error":
-                refuted = float("inf") if row["answer"] == "no" else 0
-                strength = refuted if row["bound"] is None else row["bound"] * (-1 if row["problem"] == "okp" else 1)
-                for group in [group_of(row["name"]), *["all"] * several]:
-                    cell = f"{row['method']}, {row['scales']}"
-                    strengths.setdefault(group, {}).setdefault(cell, {})[row["instance"]] = strength
+        for position, failed in comparable(self.table)["failed"].items():
+            row = self._rows[cast(int, position)]
+            unnumbered = -math.inf if failed else math.inf if row["answer"] == "no" else 0
+            strength = unnumbered if row["bound"] is None else row["bound"] * (-1 if row["problem"] == "okp" else 1)
+            for group in [group_of(row["name"]), *["all"] * several]:
+                cell = f"{row['method']}, {row['scales']}"
+                strengths.setdefault(group, {}).setdefault(cell, {})[row["instance"]] = strength
         pairs = []
         for group in sorted(strengths, key=lambda group: group == "all"):
             for cell, ours in strengths[group].items():
@@ -83,7 +82,7 @@ class Study:
         """The summary as Markdown ("github"), "latex_booktabs", "html" or plain text ("simple")."""
         rows = [
             (group, method, scales, count, _figure(gap, 2), _figure(100 * closed, 0), _figure(seconds, 3), failed)
-            for group, method, scales, count, gap, closed, seconds, failed in self.summary().itertuples(index=False)
+            for group, method, scales, count, gap, closed, seconds, failed, _ in self.summary().itertuples(index=False)
         ]
         headers = ("group", "method", "scales", "instances", "mean gap %", "closed %", "mean seconds", "failed")
         return text_table(rows, headers, style)

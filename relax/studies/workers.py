@@ -1,4 +1,4 @@
-"""Where a study's rows are computed: here, on local cores, or on a Dask cluster."""
+"""Where a study's rows are computed: here, or on local cores."""
 
 import _thread
 import contextlib
@@ -13,9 +13,8 @@ from multiprocessing.connection import Connection, Pipe
 from typing import Any, NamedTuple, NoReturn
 
 from relax.bounding.cells import Cell
-from relax.errors import InputError
 from relax.instance import Instance
-from relax.text import quoted
+from relax.studies.versions import versions
 
 Rows = Generator[dict[str, Any], None, None]
 #: The time that an interrupted worker gets to stop its solver and remove its files.
@@ -28,10 +27,10 @@ class Task(NamedTuple):
     cell: Cell
 
     def run(self) -> dict[str, Any]:
-        return {"instance": self.number, **self.cell.row(self.instance)}
+        return {"instance": self.number, **self.cell.row(self.instance), "versions": versions()}
 
     def failed(self, error: BaseException) -> dict[str, Any]:
-        return {"instance": self.number, **self.cell.failed(self.instance, error)}
+        return {"instance": self.number, **self.cell.failed(self.instance, error), "versions": {}}
 
 
 def in_this_process(tasks: Sequence[Task]) -> Rows:
@@ -102,25 +101,3 @@ def _leave() -> NoReturn:
     """Not at once: as soon as one worker is gone, the pool kills the others."""
     time.sleep(_CLEARING_SECONDS)
     os._exit(1)
-
-
-def on_cluster(tasks: Sequence[Task], scheduler: str) -> Rows:
-    """Dask runs a lost worker's tasks again elsewhere."""
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise InputError("--scheduler needs Dask; install the extra: pip install '.[cluster]'") from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(f"no Dask scheduler answers at {quoted(scheduler)}") from None
-    with client:
-        running = {client.submit(task.run, pure=False): task for task in tasks}
-        for future in as_completed(running, loop=client.loop):
-            if future.cancelled():
-                raise OSError("the connection to the Dask scheduler was lost; run the study again to resume")
-            try:
-                row = future.result()
-            except Exception as error:
-                row = running[future].failed(error)
-            yield row

@@ -1,4 +1,4 @@
-"""CSV and TSV, including PackingSolver's pair of files."""
+"""CSV and TSV."""
 
 import contextlib
 import csv
@@ -9,54 +9,49 @@ from dataclasses import replace
 from itertools import islice
 
 from relax.errors import InputError
-from relax.instance.numbers import exact
 from relax.readers.building import Located
-from relax.readers.file import File, Hints
-from relax.readers.sheets.table import HEADER_WITHIN, Record, Sheet, best_header, instance_of, is_empty, read_boxes
+from relax.readers.file import CODE_PAGES, File
+from relax.readers.sheets.layout import HEADER_WITHIN, Record, Sheet, best_header, is_empty, is_numeric
+from relax.readers.sheets.table import instance_of
 
 DELIMITERS = ",;\t|"
 
 
 def recognises(file: File) -> bool:
-    return file.path.suffix.lower() not in (".json", ".jsonl") and _delimiter(file)[0] > 0
+    return file.path.suffix.lower() not in (".json", ".jsonl") and _delimiter(_best_decoded(file))[0] > 0
 
 
 def parse(file: File) -> list[Located]:
-    """PackingSolver keeps the container of NAME_items.csv in NAME_bins.csv. Either may be given."""
-    pair = re.fullmatch(r"(|.*_)(items|bins)(\.csv)", file.path.name)
-    items, bins = (file.path.with_name(f"{pair[1]}{kind}.csv") if pair else file.path for kind in ("items", "bins"))
-    if not pair or file.hints.container or not (items.exists() and bins.exists()):
-        return [instance_of(_sheet(file), file.hints)]
-    bins_file = File(bins, Hints(rotation_given=True))
-    _, rows = read_boxes(_sheet(bins_file), bins_file.hints)
-    if len(rows) > 1:
-        raise bins_file.error("there are several containers, and only one kind is supported", rows[1]["size"][0].place)
-    numbers = []
-    for cell in [*rows[0]["size"], *([rows[0]["max_weight"]] if "max_weight" in rows[0] else [])]:
-        try:
-            numbers.append(exact(cell.value, "a number of the container"))
-        except InputError as error:
-            raise bins_file.error(str(error), cell.place) from None
-    extras = {"max_weight": numbers.pop()} if "max_weight" in rows[0] else {}
-    sheet = replace(_sheet(File(items, file.hints)), name=pair[1].rstrip("_") or items.stem)
-    return [instance_of(sheet, replace(file.hints, container=numbers), **extras)]
+    return [instance_of(sheet_of(file), file.hints)]
 
 
-def _sheet(file: File) -> Sheet:
-    _, delimiter = _delimiter(file)
-    return Sheet(file.path.stem, records_under(file, delimiter), file.where, point_is_safe=delimiter == ",")
+def sheet_of(file: File) -> Sheet:
+    decoded = _best_decoded(file)
+    if decoded is not file:
+        file.note(f"its titles are words in {decoded.hints.encoding}, so it is read as that")
+    _, delimiter = _delimiter(decoded)
+    return Sheet(file.path.stem, records_under(decoded, delimiter), file.where, point_is_safe=delimiter in ", ")
+
+
+def _best_decoded(file: File) -> File:
+    """A short file says little about its code page, but its titles make sense in only one."""
+    others = [replace(file, hints=replace(file.hints, encoding=page)) for page in CODE_PAGES if file.is_guessed]
+    return max([file, *others], key=lambda each: _delimiter(each)[0]) if others else file
 
 
 def _delimiter(file: File) -> tuple[int, str]:
-    """The delimiter under which the best header appears, and that header's score."""
+    """The score of the best header, and the delimiter under which it appears; or else the most numbers."""
     scores = []
-    for delimiter in DELIMITERS:
+    by_number = any(entry.isdigit() for entry in file.hints.columns)
+    for delimiter in DELIMITERS + " " * by_number:
         top: list[Record] = []
         records = records_under(file, delimiter, strict=False, length=200_000)
         with contextlib.suppress(InputError):
             top += islice((record for record in records if not all(map(is_empty, record[1]))), HEADER_WITHIN)
-        scores.append((best_header(top, file.hints)[0], delimiter))
-    return max(scores, key=lambda entry: entry[0])
+        numbers = sum(is_numeric(cell) for _, cells in top for cell in cells[:20])
+        scores.append((best_header(top, file.hints).score, numbers, delimiter))
+    score, _, delimiter = max(scores, key=lambda entry: (entry[0], not entry[0] and entry[1]))
+    return score, delimiter
 
 
 def records_under(

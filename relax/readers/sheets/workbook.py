@@ -10,7 +10,8 @@ from relax.errors import InputError
 from relax.instance import limits
 from relax.readers.building import Located
 from relax.readers.file import File
-from relax.readers.sheets.table import HEADER_WITHIN, Record, Sheet, best_header, instance_of, is_empty
+from relax.readers.sheets.layout import HEADER_WITHIN, Record, Sheet, UnsavedFormula, best_header, is_empty
+from relax.readers.sheets.table import instance_of
 from relax.text import quoted
 
 _MOST_COLUMNS = 501
@@ -25,7 +26,7 @@ def recognises(file: File) -> bool:
 def parse(file: File) -> list[Located]:
     sheets = _load(file)
     tables = {
-        title: records for title, records in sheets.items() if best_header(records[:HEADER_WITHIN], file.hints)[0]
+        title: records for title, records in sheets.items() if best_header(records[:HEADER_WITHIN], file.hints).score
     }
     if skipped := [title for title, records in sheets.items() if records and tables and title not in tables]:
         file.note(f"skipped sheets without size columns: {', '.join(map(quoted, skipped))}")
@@ -46,25 +47,35 @@ def _load(file: File) -> dict[str, list[Record]]:
         if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(file.data)).infolist()) > limits.FILE_BYTES:
             raise file.error(f"unpacks to more than the limit of {limits.FILE_BYTES // 2**20} MB")
         with warnings.catch_warnings(action="ignore"):
-            book = load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+            book, formulas = (
+                load_workbook(io.BytesIO(file.data), read_only=True, data_only=flag) for flag in (True, False)
+            )
             if hidden := [sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"]:
                 file.note(f"skipped hidden sheets: {', '.join(map(quoted, hidden))}")
-            return {sheet.title: _records(sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"}
+            return {
+                sheet.title: _records(sheet, written)
+                for sheet, written in zip(book.worksheets, formulas.worksheets, strict=True)
+                if sheet.sheet_state == "visible"
+            }
     except InputError:
         raise
     except Exception:  # a damaged workbook can raise nearly anything
         raise file.error("is not a readable .xlsx workbook") from None
 
 
-def _records(sheet: Any) -> list[Record]:
-    sheet.reset_dimensions()  # some programs write a wrong extent, which would cut rows off
-    rows = enumerate(islice(sheet.iter_rows(values_only=True), 2**20), start=1)
-    filled = ((line, row[:_MOST_COLUMNS]) for line, row in rows if not all(map(is_empty, row)))
-    return [
-        (line, [_shown(value) for value in row]) for line, row in islice(filled, limits.BOX_TYPES + 2 * HEADER_WITHIN)
-    ]
+def _records(saved: Any, written: Any) -> list[Record]:
+    """`saved` has the formulas' values, and `written` their text."""
+    for sheet in (saved, written):
+        sheet.reset_dimensions()  # some programs write a wrong extent, which would cut rows off
+    pairs = islice(zip(saved.iter_rows(), written.iter_rows(values_only=True), strict=True), 2**20)
+    rows = ([_shown(*both) for both in islice(zip(*pair, strict=False), _MOST_COLUMNS)] for pair in pairs)
+    filled = ((line, row) for line, row in enumerate(rows, start=1) if not all(map(is_empty, row)))
+    return list(islice(filled, limits.BOX_TYPES + 2 * HEADER_WITHIN))
 
 
-def _shown(value: object) -> object:
+def _shown(cell: Any, written: object) -> object:
     """Excel keeps 15 digits; what a formula leaves beyond them is noise, as in 0.1 + 0.2."""
-    return float(f"{value:.15g}") if isinstance(value, float) else value
+    # A formula whose value is empty text is saved with the type for text.
+    if cell.value is None and written is not None and cell.data_type == "n":
+        return UnsavedFormula(written if isinstance(written, str) else "=...")
+    return float(f"{cell.value:.15g}") if isinstance(cell.value, float) else cell.value

@@ -12,7 +12,7 @@ from relax.arrays import Array, rescaled
 from relax.clock import Deadline
 from relax.functions import DualFeasibleFunction
 from relax.relaxations.models import solver
-from relax.relaxations.models.solver import Solution
+from relax.relaxations.models.solution import Solution
 from relax.scales.own import from_functions
 from relax.scales.row import Row
 from relax.scales.source import Source
@@ -26,6 +26,8 @@ class Model(ABC):
 
     def __init__(self, source: Source, problem: Any) -> None:
         self.problem = problem
+        #: The time that it took to build, until a result has counted it.
+        self.building_seconds = 0.0
         self._source = source
         self._rows: list[Row] = []
         self._known: set[tuple[bytes, int]] = set()

@@ -1,12 +1,13 @@
 """Deciding a selection by geometry: its largest boxes first, since few of them are usually to blame."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from relax.arrays import Array, rescaled
 from relax.clock import Deadline
+from relax.instance import Overlap
 from relax.instance.grid import Grid
 from relax.packing.model import Layout
 from relax.relaxations.proof import Projection, Refutation, Separation
@@ -41,7 +42,11 @@ class Geometry:
     def applies_to(grid: Grid) -> bool:
         return grid.sizes.dtype != object and bool(np.diff(grid.first).max(initial=0) <= _MOST_ORIENTATIONS)
 
-    def __init__(self, grid: Grid, deadline: Deadline, *, shrink: bool) -> None:
+    def __init__(
+        self, grid: Grid, deadline: Deadline, *, shrink: bool, overlaps: Mapping[Overlap, int] | None = None
+    ) -> None:
+        """`overlaps` are as from `Grid.refined_for`. Only separation heeds them."""
+        self._overlaps = overlaps or {}
         self._grid, self._deadline, self._shrinks = grid, deadline, shrink
         self._shapes = (np.ascontiguousarray(grid.sizes), grid.first, np.array(grid.container, dtype=np.int64))
         self._order = np.argsort(-grid.volumes, kind="stable")
@@ -129,12 +134,18 @@ class Geometry:
 
     def _separate(self, boxes: Boxes, budget: int) -> _Outcome:
         shapes, positions = np.full(len(boxes), -1), np.full((self._grid.dimensions, len(boxes)), -1)
-        verdict, nodes = separate(*self._shapes, np.array(boxes), shapes, positions, self._pairs[:budget])
+        joined = [
+            (axis, boxes.index(first), boxes.index(second), shared)
+            for (axis, first, second), shared in self._overlaps.items()
+            if first in boxes and second in boxes
+        ]
+        overlaps = np.array(joined, dtype=np.int64).reshape(-1, 4)
+        verdict, nodes = separate(*self._shapes, np.array(boxes), overlaps, shapes, positions, self._pairs[:budget])
         pairs = self._pairs[: nodes if verdict == REFUTED else 0].copy()
         return _Outcome(
             verdict,
             nodes,
-            lambda: Refutation(self._selection(boxes), Separation(_ranks(boxes), pairs)),
+            lambda: Refutation(self._selection(boxes), Separation(_ranks(boxes), pairs, bool(joined))),
             lambda: _layout(shapes, positions),
         )
 
@@ -144,7 +155,10 @@ class Geometry:
             return None
         positions = np.full((self._grid.dimensions, len(shapes)), -1)
         positions[axis] = along
-        verdict, _ = separate(*self._shapes, self._grid.owner[shapes], shapes, positions, self._pairs[:5000])
+        no_overlaps = np.zeros((0, 4), dtype=np.int64)
+        verdict, _ = separate(
+            *self._shapes, self._grid.owner[shapes], no_overlaps, shapes, positions, self._pairs[:5000]
+        )
         return _layout(shapes, positions) if verdict == FITS else None
 
     def _boxes(self, selection: Array, most: int) -> Boxes:

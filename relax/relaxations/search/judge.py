@@ -14,6 +14,7 @@ from relax.relaxations.proof import Refutation
 from relax.relaxations.search.geometry import Geometry
 from relax.relaxations.search.pool import TooLarge
 from relax.relaxations.search.slices import Slicer
+from relax.scales.dff import dff_products
 from relax.scales.generated import Generator
 from relax.scales.products import all_volumes
 from relax.scales.row import Row, Scale
@@ -149,7 +150,7 @@ class Judge:
         key = (selection.tobytes(), axis)
         if key not in self._sections:
             grid = self.source.grid
-            subset, products = grid.subset(selection), self.source.products[0]
+            subset, products = grid.subset(selection), (self.source.products or [dff_products(grid)])[0]
             others = [other for other in range(grid.dimensions) if other != axis]
             original = Row.volume(subset)
             along = Scale.original(grid, axis).shares[None, :]

@@ -16,7 +16,7 @@ _POSITION, _CHOICE, _END, _UNPLACED = range(4)
 _FREE, _FREE_BEFORE, _SLACK = range(3)
 
 
-@kernel("i8(i8, i8[::1], i8[::1], i8[:,::1], i8[:,::1], i8[::1], i8, i8[::1], i8[:,::1], i8[:,:,::1], i8[::1], i8)")
+@kernel
 def _sweep(
     length: int,
     owner: Array,

@@ -12,7 +12,7 @@ from relax.compiled import kernel
 FINISHED, FOUND, PAUSED = 0, 1, 2
 
 
-@kernel("i8[:,::1](i8[:,::1], i8[::1], i8[::1], i8, i8)")
+@kernel
 def best_gains(moves: Array, gains: Array, costs: Array, levels: int, steps: int) -> Array:
     """table[level, room]: the most that the levels from there on can add within that room on one guide."""
     table = np.zeros((levels + 1, steps + 1), np.int64)
@@ -28,10 +28,7 @@ def best_gains(moves: Array, gains: Array, costs: Array, levels: int, steps: int
     return table
 
 
-@kernel(
-    "i8(i8[:,::1], i8[::1], i8[:,::1], i8[:,:,::1], i8[::1], i4[:,::1], i4[::1], i8[::1],"
-    " i8[::1], i8[:,::1], i2[:,::1], i8, i8, i8[::1], i8[::1])"
-)
+@kernel
 def advance(
     moves: Array,
     gains: Array,

@@ -8,12 +8,12 @@ with the core of its orientations until a pair needs it; then a node of its own 
 import numpy as np
 
 from relax.arrays import Array
-from relax.compiled import kernel
+from relax.compiled import helper, kernel
 
 REFUTED, FITS, UNDECIDED = 0, 1, 2
 
 
-@kernel("void(i8[:,::1], i8, i8, i8)")
+@helper
 def _require(gaps: Array, first: int, second: int, gap: int) -> None:
     for i in range(len(gaps)):
         reach = gaps[i, first] + gap
@@ -22,7 +22,7 @@ def _require(gaps: Array, first: int, second: int, gap: int) -> None:
                 gaps[i, j] = max(gaps[i, j], reach + gaps[second, j])
 
 
-@kernel("i8(i8[:,:,::1], i8[:,::1], f8[::1], f8[:,::1], i8[::1])")
+@helper
 def _tightest_pair(gaps: Array, sizes: Array, per_length: Array, blame: Array, chosen: Array) -> int:
     """The pair with the least freedom for its past share in dead ends, or −1 if all pairs are apart.
 
@@ -51,7 +51,7 @@ def _tightest_pair(gaps: Array, sizes: Array, per_length: Array, blame: Array, c
     return best
 
 
-@kernel("b1(i8[:,::1], i8, i8)")
+@helper
 def _confine(gaps: Array, box: int, latest: int) -> bool:
     """Let the box start no later than `latest`, if it can."""
     for other in range(len(gaps)):
@@ -62,7 +62,7 @@ def _confine(gaps: Array, box: int, latest: int) -> bool:
     return True
 
 
-@kernel("void(i8[:,::1], i8[::1], i8[::1], i8, i8[:,::1])")
+@helper
 def _set_core(shape_sizes: Array, first: Array, types: Array, box: int, sizes: Array) -> None:
     for axis in range(len(sizes)):
         sizes[axis, box] = shape_sizes[axis, first[types[box]]]
@@ -70,12 +70,20 @@ def _set_core(shape_sizes: Array, first: Array, types: Array, box: int, sizes: A
             sizes[axis, box] = min(sizes[axis, box], shape_sizes[axis, shape])
 
 
-@kernel("UniTuple(i8, 2)(i8[:,::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[:,::1], i2[::1])")
+@kernel
 def separate(
-    shape_sizes: Array, first: Array, container: Array, types: Array, chosen: Array, positions: Array, pairs: Array
+    shape_sizes: Array,
+    first: Array,
+    container: Array,
+    types: Array,
+    overlaps: Array,
+    chosen: Array,
+    positions: Array,
+    pairs: Array,
 ) -> tuple[int, int]:
     """Return the verdict and the number of nodes, whose pairs are written to `pairs`; its length is the budget.
 
+    A row of `overlaps` is (axis, box, box, steps that they must share).
     `chosen` shapes and `positions` are free where negative. If the boxes fit, they are filled in.
     """
     d, n = len(container), len(types)
@@ -105,6 +113,10 @@ def separate(
         if free and i and types[i] == types[i - 1]:
             _require(gaps[0, 0], i - 1, i, 0)
             mirrored[0] &= ~1
+    for row in range(len(overlaps)):
+        axis, one, other, shared = overlaps[row, 0], overlaps[row, 1], overlaps[row, 2], overlaps[row, 3]
+        _require(gaps[0, axis], one, other, shared - sizes[axis, other])
+        _require(gaps[0, axis], other, one, shared - sizes[axis, one])
     depth = nodes = 0
     while depth >= 0:
         if way[depth] == 0:

@@ -1,0 +1,114 @@
+"""PackingSolver's files: NAME_items.csv, NAME_bins.csv, and perhaps NAME_parameters.csv and NAME_defects.csv."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from relax.errors import InputError
+from relax.instance import Caveat
+from relax.instance.numbers import Number, exact
+from relax.readers.building import Cell, Located
+from relax.readers.file import File
+from relax.readers.hints import Hints
+from relax.readers.sheets import delimited
+from relax.readers.sheets.layout import Sheet, Table, table_of
+from relax.readers.sheets.quantities import quantities_of
+from relax.readers.sheets.table import instance_of
+from relax.readers.units import Length
+from relax.text import listing, printable
+
+KINDS = ("items", "bins", "parameters", "defects")
+_TRIMS = (("LEFT_TRIM", "RIGHT_TRIM"), ("BOTTOM_TRIM", "TOP_TRIM"))
+#: Columns of the bins that ask for nothing here. A trim's type matters only to a rule on the least waste.
+_WITHOUT_EFFECT = re.compile(r"ID|COST|\w+_TRIM(_TYPE)?")
+
+
+def sibling(path: Path, kind: str) -> Path | None:
+    """The file of that kind in the set to which `path` belongs, if there is a set and it has one."""
+    found = re.fullmatch(rf"(|.*_)({'|'.join(KINDS)})\.csv", path.name)
+    paths = {each: path.with_name(f"{found[1]}{each}.csv") for each in ("items", "bins", kind)} if found else {}
+    return paths[kind] if paths and all(each.is_file() for each in paths.values()) else None
+
+
+def parse(file: File) -> list[Located]:
+    """Any file of the set may be given. A CSV that belongs to none is a plain sheet."""
+    items, bins = sibling(file.path, "items"), sibling(file.path, "bins")
+    if not items or not bins:
+        return delimited.parse(file)
+    hints, extras, caveats = file.hints, dict[str, Any](), list[Caveat]()
+    if not hints.container:
+        hints = replace(hints, container=_container(File(bins, Hints(encoding=hints.encoding)), extras, caveats))
+    if parameters := sibling(file.path, "parameters"):
+        _parameters(File(parameters, Hints()), extras, caveats)
+    if (defects := sibling(file.path, "defects")) and len(File(defects, Hints()).text.split()) > 1:
+        caveats.append(Caveat(f"the packing does not avoid the defects in {printable(defects.name)}"))
+    sheet = replace(
+        delimited.sheet_of(File(items, hints)), name=items.name.removesuffix("items.csv").rstrip("_") or "items"
+    )
+    located = instance_of(_with_defaults(sheet), hints, **extras)
+    return [located._replace(instance=replace(located.instance, caveats=(*located.instance.caveats, *caveats)))]
+
+
+def _with_defaults(sheet: Sheet) -> Sheet:
+    """PackingSolver turns a rectangle unless ORIENTED forbids it."""
+    (line, titles), *rows = list(sheet.records) or [(1, [])]
+    if {"WIDTH", "HEIGHT"} <= set(titles) and not any(re.search("orient|rotat|grain", title, re.I) for title in titles):
+        sheet.note("there is no ORIENTED, so boxes may turn, as in PackingSolver; --rotate none forbids it")
+        rows = [
+            (line, [*cells, *[""] * (len(titles) - len(cells)), "0"] if any(cells) else cells) for line, cells in rows
+        ]
+        titles = [*titles, "ORIENTED"]
+    return replace(sheet, records=[(line, titles), *rows])
+
+
+def _container(file: File, extras: dict[str, Any], caveats: list[Caveat]) -> list[Length]:
+    table = table_of(delimited.sheet_of(file), file.hints)
+    numbers = quantities_of(table, file.hints, ("copies", "max_weight"))
+    trims = [_column(table, title) for pair in _TRIMS for title in pair]
+    weights = [numbers.others["max_weight"]] if "max_weight" in numbers.others else []
+    rows = [[_number(file, cell) for cell in row] for row in zip(*numbers.sizes, *trims, *weights, strict=True)]
+    for row, (line, _) in zip(rows, table.rows, strict=True):
+        if row != rows[0]:
+            raise file.error("there are several kinds of container, and only one is supported", f"line {line}")
+    sides, (left, right, bottom, top, *weight) = rows[0][: len(numbers.sizes)], rows[0][len(numbers.sizes) :]
+    extras |= {"max_weight": weight[0]} if weight else {}
+    extras |= {"trim": [[left, right], [bottom, top]]} if left or right or bottom or top else {}
+    counts = [str(cell.value).strip() for cell in numbers.others.get("copies", ())]
+    stock = None if "-1" in counts else sum(int(count) for count in counts if count.isdecimal()) or len(rows)
+    if stock != 1:
+        caveats.append(
+            Caveat(f"{printable(file.path.name)} has several containers, and this is for one", ("okp", "opp"))
+        )
+    if stock and (counts or stock > 1):
+        caveats.append(Caveat(f"{printable(file.path.name)} has only {stock} in stock", ("obpp",), stock))
+    unknown = [
+        each for each in table.header.ignored if each.title and not _WITHOUT_EFFECT.fullmatch(each.title.upper())
+    ]
+    unknown += [column for role, column in table.header.others.items() if role == "min_copies"]
+    if titles := [column.label for column in unknown if set(table.texts(column)) - {"", "0"}]:
+        caveats.append(Caveat(f"{listing(titles)} in {printable(file.path.name)} is not obeyed"))
+    return [Length(side, numbers.unit) for side in sides]
+
+
+def _column(table: Table, title: str) -> list[Cell]:
+    column = next((each for each in table.header.ignored if each.title.upper() == title), None)
+    return table.cells(column) if column else [Cell(0, line, 0) for line, _ in table.rows]
+
+
+def _parameters(file: File, extras: dict[str, Any], caveats: list[Caveat]) -> None:
+    rules = []
+    for line, (name, value, *_) in ((line, [*cells, ""]) for line, cells in delimited.records_under(file, ",")):
+        if name.strip() == "cut_thickness":
+            extras["kerf"] = _number(file, Cell(value, line, 2))
+        elif name.strip() not in ("NAME", "objective", "") and value.strip() not in ("", "0", "-1"):
+            rules.append(printable(name.strip()))
+    if rules:
+        caveats.append(Caveat(f"the packing does not obey {listing(rules)} in {printable(file.path.name)}"))
+
+
+def _number(file: File, cell: Cell) -> Number:
+    try:
+        return exact(cell.value, "this number", zero=True)
+    except InputError as error:
+        raise file.error(str(error), cell.place) from None

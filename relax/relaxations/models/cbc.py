@@ -1,0 +1,100 @@
+"""Running CBC on a model file, in a process that can be killed."""
+
+import contextlib
+import math
+import os
+import re
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pulp
+
+from relax.clock import Deadline
+from relax.errors import SolverError
+from relax.relaxations.models.solution import Solution
+
+#: A solver that has not stopped this long after the time limit is killed.
+_GRACE_SECONDS = 0.3
+_NUMBER = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?"
+
+
+def cbc_path() -> str:
+    if chosen := os.environ.get("RELAX_CBC"):
+        return str(Path(shutil.which(chosen) or chosen).absolute())
+    # PuLP 3 bundles CBC, and its class knows the file's ending on each system.
+    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
+    if found := pulp.COIN_CMD(path=bundled).available() or pulp.COIN_CMD().available():
+        return str(Path(found).absolute())
+    raise SolverError("cbc was not found: install 'pulp[cbc]', or set RELAX_CBC to its path")
+
+
+def run_cbc(folder: Path, deadline: Deadline) -> Solution:
+    # Probing makes CBC 2.10.3 call wrong values optimal. Names are relative, so that spaces do no harm.
+    options = ["-timeMode", "elapsed", "-ratioGap", "0", "-allowableGap", "0", "-probing", "off"]
+    seconds, started = min(1e9, max(0.05, 0.9 * deadline.remaining)), deadline.elapsed
+    limit = ["-seconds", f"{seconds:.3f}"]
+    command = [cbc_path(), "model.mps", *options, *limit, "-solve", "-printingOptions", "all", "-solution", "out.txt"]
+    with (folder / "log.txt").open("w+b") as log:
+        process = subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
+        )
+        try:
+            process.wait(min(1e6, deadline.remaining + _GRACE_SECONDS))
+        except subprocess.TimeoutExpired:
+            raise SolverError("cbc did not stop at the time limit, and was killed") from None
+        finally:
+            _kill(process)
+        log.seek(max(0, log.seek(0, os.SEEK_END) - 20_000))
+        ending = log.read().decode(errors="replace")
+    if process.returncode:
+        raise SolverError(f"cbc crashed with status {process.returncode}")
+    try:
+        solution = _parse_cbc((folder / "out.txt").read_text(), ending)
+    except (OSError, ValueError, IndexError):
+        raise SolverError("cbc's answer could not be read") from None
+    # CBC can take an LP that its clock cut off for an infeasible one, so a verdict past the limit counts for nothing.
+    late = solution.status != "time_limit" and deadline.elapsed - started >= seconds
+    return Solution("time_limit") if late else solution
+
+
+def _kill(process: "subprocess.Popen[bytes]") -> None:
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        if hasattr(os, "killpg"):
+            os.killpg(process.pid, signal.SIGKILL)
+        else:
+            process.kill()
+    process.wait()
+
+
+def _parse_cbc(answer: str, log: str) -> Solution:
+    headline, *lines = answer.splitlines()
+    if re.match("Infeasible|Integer infeasible", headline):
+        return Solution("infeasible")
+    if headline.startswith("Unbounded"):
+        return Solution("unbounded")
+    entries = [line.removeprefix("**").split() for line in lines if line.strip()]
+    values = {entry[1]: float(entry[2]) for entry in entries if entry[1].startswith("X")}
+    prices = {entry[1]: float(entry[3]) for entry in entries if entry[1].startswith("C")}
+    if optimal := re.fullmatch(rf"Optimal[^-]*- objective value ({_NUMBER})\s*", headline):
+        return Solution("optimal", float(optimal[1]), values, prices)
+    if not headline.startswith("Stopped"):
+        raise ValueError(headline)
+    if "no integer solution" in headline:
+        return Solution("time_limit", _stopped_bound(log, math.inf))
+    return Solution("time_limit", _stopped_bound(log, float(headline.split()[-1])), values)
+
+
+def _stopped_bound(log: str, incumbent: float) -> float | None:
+    """The dual bound of a stopped run, if it can be believed.
+
+    Stopped at the root, CBC can print the value of an unfinished LP, or the incumbent's if that is lower.
+    """
+    printed = re.findall(rf"^Lower bound:\s+({_NUMBER})\s*$", log, re.MULTILINE)
+    if not printed or re.search(r"^Enumerated nodes:\s+0\s*$", log, re.MULTILINE):
+        return None
+    bound = float(printed[-1])
+    # That line has three decimals or six significant digits, depending on the build.
+    rounding = max(1e-3, 1e-5 * abs(bound))
+    return bound - rounding if bound + rounding < incumbent else None

@@ -1,0 +1,39 @@
+"""Running HiGHS on a model file."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from relax.clock import Deadline
+from relax.errors import SolverError
+from relax.relaxations.models.solution import Solution
+
+
+def run_highs(folder: Path, deadline: Deadline) -> Solution:
+    import highspy
+
+    highs = highspy.Highs()
+    options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "time_limit": 0.95 * deadline.remaining}
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+    highs.readModel(str(folder / "model.mps"))
+    highs.HandleUserInterrupt = True
+    # In a thread, so that Ctrl-C reaches Python. Not by `startSolve`, which allows one solve in the whole process.
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            thread.submit(highs.run).result()
+        finally:
+            highs.cancelSolve()
+    status, model, found = highs.getModelStatus(), highs.getLp(), highs.getSolution()
+    values = dict(zip(model.col_names_, found.col_value, strict=True)) if found.value_valid else {}
+    if status == highspy.HighsModelStatus.kOptimal:
+        prices = dict(zip(model.row_names_, found.row_dual, strict=True)) if found.dual_valid else {}
+        return Solution("optimal", highs.getObjectiveValue(), values, prices)
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return Solution("infeasible")
+    if status in (highspy.HighsModelStatus.kUnbounded, highspy.HighsModelStatus.kUnboundedOrInfeasible):
+        return Solution("unbounded")
+    if status != highspy.HighsModelStatus.kTimeLimit:
+        raise SolverError(f"highs stopped with the status '{highs.modelStatusToString(status)}'")
+    bound = highs.getInfo().mip_dual_bound if model.integrality_ else math.inf
+    return Solution("time_limit", bound - 1e-6 * (1 + abs(bound)) if math.isfinite(bound) else None, values)

@@ -110,7 +110,10 @@ def test_materials_share_no_sheet(table, column):
     assert relax.bound(table(with_column(*column), pool_materials=True), "obpp").bound == 1
 
 
-@pytest.mark.parametrize("column", [("Material", "Oak  ply", "oak ply"), ("Thickness", "18", "18.0 mm")])
+@pytest.mark.parametrize(
+    "column",
+    [("Material", "Oak  ply", "oak-ply."), ("Material", "Fo\u0308hre", "Ｆöhre"), ("Thickness", "18", "18.0 mm")],
+)
 def test_one_material_however_it_is_spelt(table, column):
     assert len(table(with_column(*column), container=f"{SHEET}mm").materials) == 1
 

@@ -1,6 +1,7 @@
 """From a sheet to an instance."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -99,7 +100,7 @@ def _names(table: Table) -> dict[str, list[Cell]]:
 
 
 def _apply_materials(table: Table, thicknesses: list[str], boxes: list[dict[str, Any]]) -> Iterator[Caveat]:
-    """A material is named by all the columns for it and the thickness. Letter case and spaces do not count."""
+    """A material is named by all the columns for it and the thickness."""
     header = table.header
     columns = [header.others["material"]] if "material" in header.others else []
     columns += [column for column in header.ignored if column.role == "material" and columns[0].match != Match.CHOSEN]
@@ -108,10 +109,15 @@ def _apply_materials(table: Table, thicknesses: list[str], boxes: list[dict[str,
     spellings: dict[str, str] = {}
     for box, words in zip(boxes, zip(*parts, strict=True), strict=False):
         name = " ".join(filter(None, words))
-        box["material"] = spellings.setdefault("".join(name.casefold().split()), name) or None
+        box["material"] = spellings.setdefault(_without_spelling(name), name) or None
     if any("" in part and any(part) for part in parts):
         advice = "fill them in, or let all parts share sheets with --pool-materials"
         yield Caveat(f"parts without a material or thickness are kept apart from the others; {advice}", ("obpp",))
+
+
+def _without_spelling(material: str) -> str:
+    """Two spellings of one material would get a sheet each, and so a bound that is too high."""
+    return re.sub(r"[\s_]|(?<!\d)[-.,]|[-.,](?!\d)", "", unicodedata.normalize("NFKC", material).casefold())
 
 
 def _account(table: Table, container: list[Any]) -> str:

@@ -10,10 +10,10 @@ if TYPE_CHECKING:
     from relax.bounding.result import Interrupted, Result
     from relax.bounding.run import bound
     from relax.checker import verify
-    from relax.errors import CertificateError, InputError, SolverError
     from relax.instance import Box, Instance
     from relax.instance.generators import generate
-    from relax.packing.model import Packing
+    from relax.packing.packing import Packing
+    from relax.plumbing.errors import CertificateError, InputError, SolverError
     from relax.readers import from_frame, read
     from relax.scales.conservative import ConservativeScale
     from relax.studies import Study, study
@@ -25,10 +25,10 @@ _HOMES = {
     "bounding.result": ("Interrupted", "Result"),
     "bounding.run": ("bound",),
     "checker": ("verify",),
-    "errors": ("CertificateError", "InputError", "SolverError"),
+    "plumbing.errors": ("CertificateError", "InputError", "SolverError"),
     "instance": ("Box", "Instance"),
     "instance.generators": ("generate",),
-    "packing.model": ("Packing",),
+    "packing.packing": ("Packing",),
     "readers": ("from_frame", "read"),
     "scales.conservative": ("ConservativeScale",),
     "studies": ("Study", "study"),

@@ -5,12 +5,12 @@ import pytest
 
 import relax
 from relax import Box, Instance
-from relax.clock import Deadline
 from relax.instance.grid import Grid
 from relax.methods.packing import recombine
-from relax.packing.model import Block, InvalidPacking, Load, Packing
 from relax.packing.packer import Packer
-from relax.relaxations.progress import Progress
+from relax.packing.packing import Block, InvalidPacking, Load, Packing
+from relax.plumbing.clock import Deadline
+from relax.proofs.progress import Progress
 
 INSTANCE = Instance([10, 4], [Box([4, 2], 2, weight=1, min_copies=1), Box([1, 4], weight=5)], kerf=1, max_weight=6)
 FIRST = Block(0, (0, 0), (4, 2), (1, 1))

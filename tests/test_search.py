@@ -8,16 +8,16 @@ import pytest
 from oracles import fits, selections, small_instance, value_of
 
 import relax
-from relax.bounding.certificate import refutation_document
 from relax.checker.boxes import boxes_of
 from relax.checker.reading import Clock
 from relax.checker.refutations import check_refutation
-from relax.clock import Deadline
+from relax.fitting.geometry import Geometry
 from relax.instance.grid import Grid
-from relax.packing.model import Packing
+from relax.packing.packing import Packing
+from relax.plumbing.clock import Deadline
+from relax.proofs.certificate import refutation_document
+from relax.proofs.steps import Refutation
 from relax.relaxations.fractional import fractional_knapsack
-from relax.relaxations.proof import Refutation
-from relax.relaxations.search.geometry import Geometry
 from relax.scales.row import Scale
 from relax.scales.source import SOURCES, Source
 

@@ -10,13 +10,13 @@ from oracles import cut_containers, fits, selections, small_instance
 
 import relax
 from relax import Box, CertificateError, Instance
-from relax.bounding.certificate import row_document
 from relax.checker.boxes import boxes_of
 from relax.checker.reading import Clock
 from relax.checker.scales import read_row
+from relax.fitting.slices import Slicer
+from relax.fitting.tester import Judge
 from relax.instance.grid import Grid
-from relax.relaxations.search import judge
-from relax.relaxations.search.slices import Slicer
+from relax.proofs.certificate import row_document
 from relax.scales.row import Scale
 from relax.scales.source import SOURCES, Source
 
@@ -29,7 +29,7 @@ def slice_rows(instance):
     boxes = boxes_of(instance, instance.container, False, [], Clock(60))
     for axis in range(grid.dimensions):
         section = Source(grid.section(axis), SOURCES["generated"])
-        slicer = Slicer(grid, axis, section, judge.Judge(section, subsets=True).examine)
+        slicer = Slicer(grid, axis, section, Judge(section, subsets=True).examine)
         if row := slicer.cut_off(grid.copies, [Scale.original(grid, axis)], 300):
             assert read_row(boxes, row_document(row)) == (row.coefficients.tolist(), row.capacity)
             yield row

@@ -18,8 +18,8 @@ import pulp
 import pytest
 
 import relax
-from relax.clock import Deadline
-from relax.highs import WarmLp
+from relax.plumbing.clock import Deadline
+from relax.plumbing.highs import WarmLp
 from relax.relaxations.models.cbc import cbc_path
 from relax.relaxations.models.solver import solve
 

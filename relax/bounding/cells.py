@@ -8,11 +8,11 @@ from typing import Any
 from relax.bounding.plugin import Plugin, describe
 from relax.bounding.result import Result
 from relax.bounding.run import bound, check_options
-from relax.clock import Deadline, OutOfTime
-from relax.errors import InputError
 from relax.instance import Instance
 from relax.instance.numbers import to_json
 from relax.methods import METHODS
+from relax.plumbing.clock import Deadline, OutOfTime
+from relax.plumbing.errors import InputError
 from relax.scales.source import SOURCES
 
 _UNBUILT = "the time ran out while the model file was building, so there is no bound"

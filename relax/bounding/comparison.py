@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from relax.bounding.cells import grid_of
 from relax.bounding.result import gap
-from relax.errors import InputError
 from relax.instance import Instance, Number
 from relax.instance.numbers import outward
+from relax.plumbing.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd

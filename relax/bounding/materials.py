@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from relax.bounding.result import Result, file_warnings
 from relax.instance import Instance, Number
-from relax.packing.model import Load, Packing
+from relax.packing.packing import Load, Packing
 
 
 def added_up(instance: Instance, parts: Mapping[str | None, Result]) -> Result:

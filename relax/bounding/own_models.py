@@ -11,17 +11,17 @@ import pulp
 from relax.bounding.plugin import BUILDING
 from relax.bounding.result import Result, file_warnings
 from relax.bounding.run import bound, check_options, prepare
-from relax.clock import Deadline, OutOfTime
-from relax.errors import InputError, SolverError
 from relax.instance import Instance, Number
 from relax.instance.numbers import plain
+from relax.plumbing.clock import Deadline, OutOfTime
+from relax.plumbing.errors import InputError, SolverError
+from relax.proofs.progress import Progress
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
 from relax.relaxations.models.knapsack import KnapsackModel
-from relax.relaxations.models.model import Model, rounds
+from relax.relaxations.models.row_generation import Model, rounds
 from relax.relaxations.models.solution import Solution
 from relax.relaxations.models.solver import solve
 from relax.relaxations.models.vector_packing import VectorPackingModel
-from relax.relaxations.progress import Progress
 from relax.scales.source import SOURCES, Source
 
 #: Within a comparison, the share of a row's time that `okp_model` and `obpp_model` may take.

@@ -14,10 +14,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from relax.clock import Deadline
-from relax.errors import InputError
 from relax.instance import Instance
-from relax.text import printable
+from relax.plumbing.clock import Deadline
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import printable
 
 #: The time limit of the row whose model is being built in this thread, if any.
 BUILDING: ContextVar[Deadline | None] = ContextVar("building", default=None)

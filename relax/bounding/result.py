@@ -8,16 +8,16 @@ from pathlib import Path
 from textwrap import indent
 from typing import Any
 
-from relax.bounding.certificate import certificate_of, certificate_of_materials
-from relax.bounding.explain import explanation, leading_row, weightiest_row
-from relax.errors import InputError
 from relax.instance import Instance, Number
 from relax.instance.numbers import outward, show
 from relax.instance.trim import show_trim
-from relax.packing.model import Packing
-from relax.relaxations.progress import Progress
+from relax.packing.packing import Packing
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import counted, listing, printable
+from relax.proofs.certificate import certificate_of, certificate_of_materials
+from relax.proofs.explain import explanation, leading_row, weightiest_row
+from relax.proofs.progress import Progress
 from relax.scales.conservative import ConservativeScale
-from relax.text import counted, listing, printable
 
 _ASSUMPTIONS = {
     "none": "boxes keep their orientation",

@@ -7,20 +7,20 @@ from numbers import Real
 
 from relax.bounding.materials import added_up
 from relax.bounding.result import Interrupted, Result
-from relax.clock import Deadline
-from relax.errors import InputError
 from relax.functions import DualFeasibleFunction
 from relax.instance import PROBLEMS, Instance
 from relax.instance.grid import Grid
 from relax.instance.numbers import show
 from relax.methods import METHODS
+from relax.plumbing.clock import Deadline
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import counted, quoted
+from relax.proofs.progress import Progress
+from relax.proofs.steps import Guide, Limit, Misfit
 from relax.relaxations import strip
 from relax.relaxations.fractional import prove_fractional
-from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Guide, Limit, Misfit
 from relax.scales.conservative import ConservativeScale, as_row, check_overlaps
 from relax.scales.source import SOURCES, Source
-from relax.text import counted, quoted
 
 SOLVERS = ("cbc", "highs")
 

@@ -12,13 +12,13 @@ from relax.checker.packing import check_packing
 from relax.checker.reading import Clock, field, listed, require, step, whole, wholes
 from relax.checker.refutations import check_refutation
 from relax.checker.selections import check_limit, limit_as_row
-from relax.errors import CertificateError, InputError
 from relax.instance import PROBLEMS, Instance, Number
 from relax.instance.document import from_document
 from relax.instance.limits import COMMON_DIGITS
 from relax.instance.numbers import exact, in_common_unit, show
 from relax.instance.trim import show_trim
-from relax.text import counted, quoted
+from relax.plumbing.errors import CertificateError, InputError
+from relax.plumbing.text import counted, quoted
 
 #: Enough for a sum of products of the largest numbers that an instance may hold.
 _BOUND_DIGITS = 1500

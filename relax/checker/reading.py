@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from relax.errors import CertificateError
+from relax.plumbing.errors import CertificateError
 
 Array = NDArray[Any]
 

@@ -9,7 +9,7 @@ import click
 
 from relax.cli import bounds, comparing, instances, verifying
 from relax.cli.options import warn
-from relax.errors import InputError, SolverError
+from relax.plumbing.errors import InputError, SolverError
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

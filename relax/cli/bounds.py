@@ -12,10 +12,10 @@ import click
 from relax.cli import options
 from relax.cli.options import FILE, warn
 from relax.cli.outputs import Outputs, print_results
-from relax.errors import InputError
 from relax.instance import Instance
 from relax.methods import METHODS
-from relax.text import printable, quoted
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import printable, quoted
 
 if TYPE_CHECKING:
     from relax.bounding.result import Result
@@ -63,7 +63,7 @@ def _command(problem: str) -> click.Command:
         outputs = Outputs(*(given.pop(key, None) for key in ("certificate", "packing", "plot", "write_model")))
         settings |= {"exact": given.pop("exact"), "pack": given.pop("pack")}
         if settings["exact"]:
-            import_module("relax.packing.cp_sat")  # a missing extra is no fault of any one file
+            import_module("relax.fitting.cp_sat")  # a missing extra is no fault of any one file
         if outputs.packing:
             settings["pack"] = True
         overlaps, cliques = given.pop("overlaps", ()), given.pop("cliques", False)

@@ -11,9 +11,9 @@ import click
 from relax.cli import options
 from relax.cli.options import FILE, warn
 from relax.cli.outputs import percent, print_table
-from relax.errors import InputError
 from relax.instance import PROBLEMS
-from relax.text import counted, printable
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import counted, printable
 
 _GRID = options.together(
     click.argument("problem", type=click.Choice(PROBLEMS), metavar="PROBLEM"),

@@ -8,11 +8,11 @@ from typing import Any
 import click
 
 from relax.cli import options
-from relax.errors import InputError
-from relax.files import write_whole
 from relax.instance import Instance, generators
 from relax.instance.document import to_document
-from relax.text import printable
+from relax.plumbing.errors import InputError
+from relax.plumbing.files import write_whole
+from relax.plumbing.text import printable
 
 _OUT = click.option("--out", "-o", type=options.FILE, metavar="FILE", help="Write here, not to standard output.")
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from relax.errors import InputError
 from relax.instance.box import ROTATIONS
 from relax.instance.numbers import exact
-from relax.text import printable, quoted
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import printable, quoted
 
 if TYPE_CHECKING:
     from relax.readers.building import Located

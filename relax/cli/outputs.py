@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import click
 
 from relax.cli.options import check_outputs, warn
-from relax.errors import InputError
 from relax.instance.numbers import Number, show
-from relax.tables import text_table
-from relax.text import printable
+from relax.plumbing.errors import InputError
+from relax.plumbing.tables import text_table
+from relax.plumbing.text import printable
 
 if TYPE_CHECKING:
     from relax.bounding.result import Result

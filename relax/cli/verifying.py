@@ -11,9 +11,9 @@ import click
 
 from relax.cli import options
 from relax.cli.options import FILE, warn
-from relax.errors import CertificateError, InputError
 from relax.instance.document import decode_json
-from relax.text import printable
+from relax.plumbing.errors import CertificateError, InputError
+from relax.plumbing.text import printable
 
 _MOST_BYTES = 64 * 2**20
 _SPACE = re.compile(r"\s*")

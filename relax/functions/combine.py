@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from relax.errors import InputError
 from relax.functions.family import DualFeasibleFunction, unit_interval
+from relax.plumbing.errors import InputError
 
 
 def name_of(function: DualFeasibleFunction) -> str:

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from relax.arrays import Array
 from relax.functions.family import Axis, Family
+from relax.plumbing.arrays import Array
 
 
 def _formula(axis: Axis, k: Array) -> tuple[Array, Array]:

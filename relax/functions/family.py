@@ -9,9 +9,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from relax.arrays import Array
-from relax.errors import InputError
 from relax.instance.numbers import exact
+from relax.plumbing.arrays import Array
+from relax.plumbing.errors import InputError
 
 
 class DualFeasibleFunction(Protocol):

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from relax.arrays import Array
 from relax.functions.family import Axis, Family, evaluate, unit_interval
+from relax.plumbing.arrays import Array
 
 
 @dataclass(frozen=True)

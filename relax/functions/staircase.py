@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from relax.arrays import Array
 from relax.functions.family import Axis, Family, evaluate
 from relax.instance.numbers import whole
+from relax.plumbing.arrays import Array
 
 _MOST_STEPS = 20
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
-from relax.errors import InputError
 from relax.instance.fields import Size, read_field, read_name, read_sides
 from relax.instance.numbers import Number, exact, plain, whole
-from relax.text import quoted
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import quoted
 
 ROTATIONS = ("none", "upright", "all")
 

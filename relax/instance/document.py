@@ -4,13 +4,13 @@ import json
 from decimal import Decimal
 from typing import Any
 
-from relax.errors import InputError
 from relax.instance.box import Box
 from relax.instance.fields import check_keys
-from relax.instance.model import Instance
+from relax.instance.instance import Instance
 from relax.instance.numbers import to_json
 from relax.instance.trim import trim_document
-from relax.text import quoted
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import quoted
 
 
 def decode_json(text: str, start: int = 0) -> tuple[Any, int]:

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from itertools import islice
 from typing import Any, TypeVar
 
-from relax.errors import InputError
 from relax.instance import limits
 from relax.instance.numbers import Number, exact
-from relax.text import quoted
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import quoted
 
 Size = tuple[Number, ...]
 T = TypeVar("T")

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from relax.errors import InputError
 from relax.instance import limits
 from relax.instance.box import Box
-from relax.instance.model import Instance
-from relax.text import quoted
+from relax.instance.instance import Instance
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import quoted
 
 Range = tuple[int, int]
 

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from relax.arrays import Array, integers
-from relax.errors import InputError
 from relax.instance.fields import Size
-from relax.instance.model import Instance, Overlap
+from relax.instance.instance import Instance, Overlap
 from relax.instance.numbers import Number, in_common_unit, plain
+from relax.plumbing.arrays import Array, integers
+from relax.plumbing.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 
-from relax.errors import InputError
 from relax.instance import limits
-from relax.text import quoted
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import quoted
 
 Number = int | Fraction
 

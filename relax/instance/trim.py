@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from relax.errors import InputError
 from relax.instance.numbers import Number, exact, plain, show, to_json
+from relax.plumbing.errors import InputError
 
 #: For each axis, the margins at its start and at its end. Empty if there are none.
 Trim = tuple[tuple[Number, Number], ...]

@@ -22,24 +22,24 @@ class Method(NamedTuple):
 METHODS = {
     "okp": {
         "closed-form": Method("relaxations.closed_form:value"),
-        "knapsack": Method("methods.okp_search:knapsack"),
-        "lp": Method("methods.okp_lp:lp"),
-        "milp": Method("methods.okp_milp:milp", packs=True, trusts_solver=True),
-        "search": Method("methods.okp_search:search", packs=True),
-        "auto": Method("methods.okp_search:auto", packs=True),
+        "knapsack": Method("methods.okp.search:knapsack"),
+        "lp": Method("methods.okp.lp:lp"),
+        "milp": Method("methods.okp.milp:milp", packs=True, trusts_solver=True),
+        "search": Method("methods.okp.search:search", packs=True),
+        "auto": Method("methods.okp.search:auto", packs=True),
     },
     "obpp": {
         "closed-form": Method("relaxations.closed_form:containers"),
-        "lp": Method("methods.obpp_models:lp"),
-        "milp": Method("methods.obpp_models:milp", packs=True, trusts_solver=True),
-        "auto": Method("methods.obpp_auto:auto", packs=True),
+        "lp": Method("methods.obpp.models:lp"),
+        "milp": Method("methods.obpp.models:milp", packs=True, trusts_solver=True),
+        "auto": Method("methods.obpp.auto:auto", packs=True),
     },
     "spp": {
         "closed-form": Method("relaxations.strip:height"),
-        "auto": Method("methods.spp_auto:auto", packs=True),
+        "auto": Method("methods.spp.auto:auto", packs=True),
     },
     "opp": {
         "closed-form": Method("relaxations.stretching:fits"),
-        "auto": Method("methods.opp_auto:auto", packs=True),
+        "auto": Method("methods.opp.auto:auto", packs=True),
     },
 }

@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from relax.arrays import Array
-from relax.clock import OutOfTime
-from relax.packing.cp_sat import TooLargeForCpSat, decide
+from relax.fitting.cp_sat import TooLargeForCpSat, decide
+from relax.fitting.tester import Judge, Verdict
+from relax.methods.okp.threshold_search import Descent
+from relax.plumbing.arrays import Array
+from relax.plumbing.clock import OutOfTime
+from relax.proofs.progress import Progress
+from relax.proofs.steps import Refutation
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
-from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Refutation
-from relax.relaxations.search.descent import Descent
-from relax.relaxations.search.judge import Judge, Verdict
-from relax.relaxations.search.pool import TooLarge
 from relax.relaxations.strip import trial_grid
 from relax.scales.source import Source
+from relax.selections.cut_pool import TooLarge
 
 
 class _DecidingJudge(Judge):

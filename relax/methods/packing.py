@@ -5,12 +5,12 @@ from itertools import islice
 
 import numpy as np
 
-from relax.arrays import Array, exact_dot
-from relax.clock import Deadline
-from relax.highs import WarmLp
-from relax.packing.model import Layout
 from relax.packing.packer import MOST_SINGLES, Packer
-from relax.relaxations.progress import Progress
+from relax.packing.packing import Layout
+from relax.plumbing.arrays import Array, exact_dot
+from relax.plumbing.clock import Deadline
+from relax.plumbing.highs import WarmLp
+from relax.proofs.progress import Progress
 from relax.scales.source import Source
 
 Containers = list[tuple[Layout, int]]

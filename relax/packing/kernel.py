@@ -5,8 +5,8 @@ An entry is a row (type, copies, preferred orientation). A space is a row (low c
 
 import numpy as np
 
-from relax.arrays import Array
-from relax.compiled import helper, kernel
+from relax.plumbing.arrays import Array
+from relax.plumbing.compiled import helper, kernel
 
 #: The more boxes, the fewer empty spaces are kept, so that one filling stays a fraction of a second.
 _MOST_SPACES, _FEWEST_SPACES, _SPACES_TIMES_BOXES = 400, 30, 600_000

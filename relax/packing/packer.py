@@ -5,11 +5,11 @@ from itertools import count
 
 import numpy as np
 
-from relax.arrays import Array, rescaled
-from relax.clock import Deadline
 from relax.instance.grid import Grid
 from relax.packing.kernel import pack
-from relax.packing.model import Layout
+from relax.packing.packing import Layout
+from relax.plumbing.arrays import Array, rescaled
+from relax.plumbing.clock import Deadline
 
 _MOST_STEPS = 2**60
 #: Up to so many boxes are placed one by one; beyond, copies are placed as blocks.

@@ -6,10 +6,10 @@ from fractions import Fraction
 from itertools import product
 
 from relax.bounding.run import prepare
-from relax.errors import InputError
 from relax.functions.family import unit_interval
 from relax.instance import Instance
 from relax.paper.lemmas import require_dimensions
+from relax.plumbing.errors import InputError
 
 Normalised = list[tuple[list[Fraction], int]]
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from relax.bounding.run import bound, prepare
-from relax.errors import InputError
 from relax.instance import Instance, Number
 from relax.instance.numbers import plain
+from relax.plumbing.errors import InputError
 from relax.scales.conservative import ConservativeScale, as_row
 from relax.scales.dff import dff_products
 from relax.scales.row import Row

@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from relax.errors import InputError
 from relax.instance.numbers import Number, show
-from relax.packing.model import Load, Packing
+from relax.packing.packing import Load, Packing
 from relax.plots.canvas import axes_or_new, literal
+from relax.plumbing.errors import InputError
 from relax.scales.conservative import ConservativeScale
 
 _MOST_CONTAINERS, _MOST_PER_BLOCK, _MOST_LABELLED, _MOST_COMPARED = 36, 200, 40, 12

@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from relax.text import printable
+from relax.plumbing.text import printable
 
 
 def axes_or_new(ax: Axes | None, projection: str | None = None) -> Any:

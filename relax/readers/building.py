@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from relax.errors import Field, InputError
 from relax.instance import Instance
 from relax.instance.document import from_document
+from relax.plumbing.errors import Field, InputError
 from relax.readers.file import File
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from relax.errors import InputError
 from relax.instance import limits
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import notify, printable, quoted
 from relax.readers.hints import Hints
-from relax.text import notify, printable, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from relax.errors import InputError
 from relax.instance import Instance
+from relax.plumbing.errors import InputError
 from relax.readers.hints import Hints, column_choices, container_sides
 from relax.readers.reading import changed
 from relax.readers.sheets.layout import Sheet

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from relax.errors import Field, InputError
 from relax.instance.document import decode_json
+from relax.plumbing.errors import Field, InputError
 from relax.readers.file import File
 
 _SPACE = re.compile(r"\s*")

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from relax.errors import InputError
 from relax.instance import limits
 from relax.instance.numbers import whole
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import counted
 from relax.readers.building import Cell
 from relax.readers.file import File
-from relax.text import counted
 
 _WORD = re.compile(r"\S+")
 _MOST_WORDS = 40

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from relax.errors import Field, InputError
+from relax.plumbing.errors import Field, InputError
+from relax.plumbing.text import quoted
 from relax.readers import json_values
 from relax.readers.building import Located, checked
 from relax.readers.file import File
-from relax.text import quoted
 
 _AXES = ("Length", "Height", "Depth")
 _KNOWN = {*_AXES, "Demand", "DemandMax", "Value"}

@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from relax.errors import InputError
 from relax.instance import Caveat
 from relax.instance.numbers import Number, exact
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import listing, printable
 from relax.readers.building import Cell, Located
 from relax.readers.file import File
 from relax.readers.hints import Hints
@@ -16,7 +17,6 @@ from relax.readers.sheets.layout import Sheet, Table, table_of
 from relax.readers.sheets.quantities import quantities_of
 from relax.readers.sheets.table import instance_of
 from relax.readers.units import Length
-from relax.text import listing, printable
 
 KINDS = ("items", "bins", "parameters", "defects")
 _TRIMS = (("LEFT_TRIM", "RIGHT_TRIM"), ("BOTTOM_TRIM", "TOP_TRIM"))

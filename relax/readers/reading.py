@@ -8,15 +8,15 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from relax.errors import InputError
 from relax.instance import Instance
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import counted, quoted
 from relax.readers.building import Located
 from relax.readers.file import File
 from relax.readers.formats import FORMATS, detect
 from relax.readers.hints import Hints, column_choices, container_sides
 from relax.readers.sheets.numerals import MARKS
 from relax.readers.units import TIMES, length_option, sharing_last_unit
-from relax.text import counted, quoted
 
 
 def read(

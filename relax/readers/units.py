@@ -5,9 +5,9 @@ import unicodedata
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from relax.errors import InputError
 from relax.instance.numbers import Number, exact, plain
-from relax.text import quoted
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import quoted
 
 _SPELLINGS = {
     "mm": "millimetre millimeter millimetres millimeters мм",

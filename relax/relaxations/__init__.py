@@ -1,1 +1,1 @@
-"""The relaxations: closed forms, PuLP models and the exact search."""
+"""The relaxations: the paper's closed forms, the knapsack LP, and the PuLP models."""

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from relax.arrays import Array
+from relax.plumbing.arrays import Array
+from relax.proofs.progress import Progress
+from relax.proofs.steps import Guide, Limit
 from relax.relaxations.fractional import prove_fractional
-from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Guide, Limit
 from relax.scales.paper import sweep, tables_hold_all
 from relax.scales.row import Row
 from relax.scales.source import Source

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from relax.arrays import Array, exact_dot
 from relax.instance.grid import Grid
-from relax.relaxations.progress import Progress
-from relax.relaxations.proof import CountRow, Guide, Limit
+from relax.plumbing.arrays import Array, exact_dot
+from relax.proofs.progress import Progress
+from relax.proofs.steps import CountRow, Guide, Limit
 from relax.scales.row import Row
 
 

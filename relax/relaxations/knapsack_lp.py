@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relax.arrays import Array
-from relax.clock import Deadline
-from relax.highs import INFINITY, WarmLp
 from relax.instance.grid import Grid
+from relax.plumbing.arrays import Array
+from relax.plumbing.clock import Deadline
+from relax.plumbing.highs import INFINITY, WarmLp
+from relax.proofs.progress import Progress
+from relax.proofs.steps import Guide
 from relax.relaxations.fractional import prove_fractional
-from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Guide
 from relax.scales.row import Row
 from relax.scales.source import Source
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from relax.errors import InputError
+from relax.plumbing.errors import InputError
+from relax.proofs.progress import Progress
+from relax.proofs.steps import Limit
 from relax.relaxations.closed_form import containers_by_functions, containers_by_lp
-from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Limit
 from relax.scales.exact import stretch_all
 from relax.scales.row import Row, Scale
 from relax.scales.source import Source

@@ -4,8 +4,8 @@ import math
 from copy import copy
 
 from relax.instance.grid import Grid
-from relax.relaxations.progress import Progress
-from relax.relaxations.proof import Limit, Misfit
+from relax.proofs.progress import Progress
+from relax.proofs.steps import Limit, Misfit
 from relax.scales.row import Row, Scale
 from relax.scales.source import Source
 

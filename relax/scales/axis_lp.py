@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from relax.arrays import Array, rescaled
-from relax.clock import Deadline
-from relax.highs import INFINITY, WarmLp
 from relax.instance.grid import Grid
+from relax.plumbing.arrays import Array, rescaled
+from relax.plumbing.clock import Deadline
+from relax.plumbing.highs import INFINITY, WarmLp
 from relax.scales.lines import Lines
 from relax.scales.row import Scale
 

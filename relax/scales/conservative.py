@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from relax.errors import InputError
 from relax.functions import DualFeasibleFunction
 from relax.functions.combine import name_of
 from relax.instance import Instance, Number, Overlap
 from relax.instance.grid import Grid
 from relax.instance.numbers import exact, in_common_unit, plain
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import quoted
 from relax.scales.exact import Edge, best_line, longest_line_with
 from relax.scales.own import from_shares
 from relax.scales.row import Row, Scale
-from relax.text import quoted
 
 
 class Violation(NamedTuple):

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from relax.clock import Deadline
-from relax.errors import InputError
+from relax.plumbing.clock import Deadline
+from relax.plumbing.errors import InputError
 
 Edge = tuple[int, int]
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relax.arrays import Array
-from relax.clock import Deadline
 from relax.instance.grid import Grid
+from relax.plumbing.arrays import Array
+from relax.plumbing.clock import Deadline
 from relax.scales.row import Row, Scale
 
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from relax.arrays import Array
+from relax.plumbing.arrays import Array
 
 
 class Lines:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from relax.errors import InputError
 from relax.functions import DualFeasibleFunction
 from relax.functions.combine import name_of
 from relax.functions.family import unit_interval
 from relax.instance.grid import Grid
 from relax.instance.numbers import in_common_unit
+from relax.plumbing.errors import InputError
 from relax.scales.exact import best_line
 from relax.scales.row import Row, Scale
 

@@ -5,14 +5,14 @@ from itertools import combinations
 
 import numpy as np
 
-from relax.arrays import Array
-from relax.clock import Deadline
 from relax.functions.family import Family
 from relax.functions.identity import IDENTITY
 from relax.functions.plateau import PLATEAU
 from relax.functions.staircase import FIRST_STAIRCASE
 from relax.functions.threshold import THRESHOLD
 from relax.instance.grid import Grid
+from relax.plumbing.arrays import Array
+from relax.plumbing.clock import Deadline
 from relax.scales.products import MOST_ENTRIES, Products, all_volumes, most_per_axis, most_per_table
 from relax.scales.row import Row
 from relax.scales.table import Table, axis_of

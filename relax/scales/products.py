@@ -6,8 +6,8 @@ from functools import reduce
 
 import numpy as np
 
-from relax.arrays import MACHINE_LIMIT, Array, spread
 from relax.instance.grid import Grid
+from relax.plumbing.arrays import MACHINE_LIMIT, Array, spread
 from relax.scales.row import Row
 from relax.scales.table import Table
 

@@ -9,8 +9,8 @@ from operator import mul
 
 import numpy as np
 
-from relax.arrays import Array, exact_dot, integers, rescaled
 from relax.instance.grid import Grid
+from relax.plumbing.arrays import Array, exact_dot, integers, rescaled
 
 #: Searches see rows rounded down to this many steps, which fit 32 bits.
 ROW_STEPS = 2**30

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from relax.arrays import Array
-from relax.clock import Deadline
 from relax.functions import DualFeasibleFunction
 from relax.functions.identity import IDENTITY
 from relax.instance.grid import Grid
+from relax.plumbing.arrays import Array
+from relax.plumbing.clock import Deadline
 from relax.scales.dff import dff_products
 from relax.scales.generated import Generator
 from relax.scales.own import from_function

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from relax.arrays import MACHINE_LIMIT, Array, spread
 from relax.functions.family import Axis, Family
 from relax.functions.identity import IDENTITY
 from relax.instance.grid import Grid
+from relax.plumbing.arrays import MACHINE_LIMIT, Array, spread
 from relax.scales.row import Scale
 
 #: Checking a scale takes a knapsack with up to this many states; members that would need more are left out.

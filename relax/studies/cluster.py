@@ -7,10 +7,10 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
 
-from relax.errors import InputError
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import notify, quoted
 from relax.studies.versions import RELAX, versions
 from relax.studies.workers import Rows, Task
-from relax.text import notify, quoted
 
 #: How long a cluster may be without workers: at the start, or after losing the last.
 _PATIENCE_SECONDS = 30

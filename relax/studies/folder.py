@@ -13,12 +13,12 @@ from filelock import FileLock, Timeout
 
 from relax.bounding.cells import Cell
 from relax.bounding.comparison import Known
-from relax.errors import InputError
-from relax.files import write_whole
 from relax.instance import Instance
 from relax.instance.document import to_document
+from relax.plumbing.errors import InputError
+from relax.plumbing.files import write_whole
+from relax.plumbing.text import printable
 from relax.studies.versions import versions
-from relax.text import printable
 
 #: (instance's number, method, scales)
 Key = tuple[int, str, str]

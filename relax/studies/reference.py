@@ -4,14 +4,14 @@ import os
 from pathlib import Path
 
 from relax.bounding.comparison import Known
-from relax.errors import InputError
 from relax.instance.numbers import exact
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import quoted
 from relax.readers.building import Cell
 from relax.readers.file import File
 from relax.readers.hints import Hints
 from relax.readers.sheets.delimited import DELIMITERS, records_under
 from relax.readers.sheets.numerals import decimal_mark, plain_number, without_unit
-from relax.text import quoted
 
 _VALUE_TITLES = ("best_packing", "best", "optimum", "value", "fits")
 

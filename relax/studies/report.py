@@ -4,9 +4,9 @@ import base64
 import html
 import io
 
-from relax.files import write_whole
+from relax.plumbing.files import write_whole
+from relax.plumbing.tables import csv_text, text_table
 from relax.studies.summary import Study
-from relax.tables import csv_text, text_table
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; color: #222 }

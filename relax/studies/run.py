@@ -10,15 +10,15 @@ from tqdm import tqdm
 
 from relax.bounding.cells import grid_of
 from relax.bounding.comparison import instance_list
-from relax.errors import InputError
 from relax.instance import Instance
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import counted, notify, quoted
 from relax.studies.cluster import on_cluster
 from relax.studies.folder import Folder, key_of
 from relax.studies.reference import read_reference
 from relax.studies.report import write_report, write_table
 from relax.studies.summary import Study
 from relax.studies.workers import Task, in_this_process, on_local_cores
-from relax.text import counted, notify, quoted
 
 
 def study(

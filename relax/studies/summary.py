@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, cast
 
 from relax.bounding.comparison import frame_of, scored
 from relax.bounding.fairness import comparable, measures
+from relax.plumbing.tables import text_table
 from relax.studies.folder import Folder
-from relax.tables import text_table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from relax.errors import InputError
+from relax.plumbing.errors import InputError
 from relax.readers.building import Located
 from relax.readers.file import CODE_PAGES, File
 from relax.readers.sheets.layout import HEADER_WITHIN, Record, Sheet, best_header, is_empty, is_numeric

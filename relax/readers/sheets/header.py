@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from relax.errors import InputError
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import quoted
 from relax.readers.sheets.titles import Column, Match, column_of, fold, name_and_unit
 from relax.readers.sheets.vocabulary import OTHERS, SIZES
 from relax.readers.units import UNITS, unit_named
-from relax.text import quoted
 
 #: What `--columns ROLE=TITLE` can assign.
 ROLES = (*OTHERS, "thickness", "ignore")

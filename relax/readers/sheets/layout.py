@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from relax.errors import InputError
 from relax.instance import limits
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import notify
 from relax.readers.building import Cell
 from relax.readers.hints import Hints
 from relax.readers.sheets.header import Choice, Header, choices_of, columns_of, header_of, score, titled
 from relax.readers.sheets.titles import Column
 from relax.readers.units import UNITS, split_unit, unit_named
-from relax.text import notify
 
 #: A line's number, and its cells.
 Record = tuple[int, Sequence[Any]]

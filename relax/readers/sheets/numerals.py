@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Iterable
 
-from relax.errors import InputError
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import notify, quoted
 from relax.readers.building import Cell
 from relax.readers.units import split_unit
-from relax.text import notify, quoted
 
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+"
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from itertools import chain
 
-from relax.errors import InputError
 from relax.instance.numbers import Number, exact, show
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import counted, quoted
 from relax.readers.building import Cell
 from relax.readers.hints import Hints
 from relax.readers.sheets.layout import Table, is_empty
 from relax.readers.sheets.numerals import decimal_mark, plain_number, without_unit
 from relax.readers.sheets.titles import Column
 from relax.readers.units import MILLIMETRES, TIMES, converted, unit_named
-from relax.text import counted, quoted
 
 #: A cell without its unit, and that unit.
 Measure = tuple[Cell, str | None]

@@ -8,6 +8,7 @@ from typing import Any
 
 from relax.instance import Caveat
 from relax.instance.numbers import show
+from relax.plumbing.text import counted, quoted
 from relax.readers.building import Cell, Located, build
 from relax.readers.hints import Hints
 from relax.readers.sheets import vocabulary as known
@@ -16,7 +17,6 @@ from relax.readers.sheets.layout import Sheet, Table, UnsavedFormula, is_empty, 
 from relax.readers.sheets.quantities import quantities_of
 from relax.readers.sheets.titles import Match, fold
 from relax.readers.sheets.turning import apply_turning
-from relax.text import counted, quoted
 
 _NUMERIC = ("copies", "value", "weight", "min_copies")
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 
+from relax.plumbing.text import quoted
 from relax.readers.sheets import vocabulary as known
 from relax.readers.units import UNITS, unit_named
-from relax.text import quoted
 
 
 class Match(IntEnum):

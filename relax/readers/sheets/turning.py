@@ -4,11 +4,11 @@ import re
 from typing import Any
 
 from relax.instance import Caveat
+from relax.plumbing.text import quoted
 from relax.readers.building import Cell
 from relax.readers.sheets import vocabulary as known
 from relax.readers.sheets.layout import Table
 from relax.readers.sheets.titles import PERMUTATION, Column, fold
-from relax.text import quoted
 
 ROLES = ("rotate", "oriented", "grain", "upright")
 _ABOUT_TURNING = re.compile(r"rotat|orient|grain|upright|\bturn", re.IGNORECASE)

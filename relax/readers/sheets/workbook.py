@@ -6,13 +6,13 @@ import zipfile
 from itertools import islice
 from typing import Any
 
-from relax.errors import InputError
 from relax.instance import limits
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import quoted
 from relax.readers.building import Located
 from relax.readers.file import File
 from relax.readers.sheets.layout import HEADER_WITHIN, Record, Sheet, UnsavedFormula, best_header, is_empty
 from relax.readers.sheets.table import instance_of
-from relax.text import quoted
 
 _MOST_COLUMNS = 501
 

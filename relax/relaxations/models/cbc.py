@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pulp
 
-from relax.clock import Deadline
-from relax.errors import SolverError
+from relax.plumbing.clock import Deadline
+from relax.plumbing.errors import SolverError
 from relax.relaxations.models.solution import Solution
 
 #: A solver that has not stopped this long after the time limit is killed.

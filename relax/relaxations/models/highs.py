@@ -4,8 +4,8 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from relax.clock import Deadline
-from relax.errors import SolverError
+from relax.plumbing.clock import Deadline
+from relax.plumbing.errors import SolverError
 from relax.relaxations.models.solution import Solution
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pulp
 
-from relax.relaxations.models.model import Model, weighted_sum
+from relax.relaxations.models.row_generation import Model, weighted_sum
 from relax.relaxations.models.solution import Solution
 from relax.scales.row import Row
 from relax.scales.source import Source

@@ -15,12 +15,12 @@ from typing import Any
 
 import pulp
 
-from relax.clock import Deadline
-from relax.errors import InputError, SolverError
+from relax.plumbing.clock import Deadline
+from relax.plumbing.errors import InputError, SolverError
+from relax.plumbing.text import quoted
 from relax.relaxations.models.cbc import run_cbc
 from relax.relaxations.models.highs import run_highs
 from relax.relaxations.models.solution import Solution
-from relax.text import quoted
 
 #: Solvers refuse larger coefficients, or take them for infinite.
 _LARGEST_COEFFICIENT = 1e15

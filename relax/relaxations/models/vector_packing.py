@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pulp
 
-from relax.arrays import Array
-from relax.errors import InputError
-from relax.relaxations.models.model import Model, weighted_sum
+from relax.plumbing.arrays import Array
+from relax.plumbing.errors import InputError
+from relax.relaxations.models.row_generation import Model, weighted_sum
 from relax.scales.row import Row
 from relax.scales.source import Source
 

@@ -1,0 +1,1 @@
+"""Deciding whether one selection of boxes fits in a container."""

@@ -1,0 +1,177 @@
+"""Does a selection fit? The tests in order of cost, each of which packs it, refutes it or passes it on."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from relax.fitting.geometry import Geometry
+from relax.fitting.slices import Slicer
+from relax.packing.packer import Packer
+from relax.packing.packing import Layout
+from relax.plumbing.arrays import Array
+from relax.proofs.steps import Refutation
+from relax.scales.dff import dff_products
+from relax.scales.generated import Generator
+from relax.scales.products import all_volumes
+from relax.scales.row import Row, Scale
+from relax.scales.source import Source
+from relax.selections.cut_pool import TooLarge
+
+
+@dataclass(frozen=True)
+class Effort:
+    packing_tries: int
+    separation_nodes: int
+    projection_nodes: int
+    slicing_steps: int
+
+
+EFFORTS = (
+    Effort(20, 300, 0, 0),
+    Effort(100, 1500, 10_000, 0),
+    Effort(1000, 15_000, 200_000, 200),
+    Effort(10_000, 100_000, 3_000_000, 2000),
+    Effort(50_000, 300_000, 50_000_000, 10_000),
+)
+#: With more box types, the prices of slices do not settle in useful time.
+_MOST_SLICED_TYPES = 24
+
+#: A row that cuts the selection off, a refuted part of it, a layout of it, or None if it is undecided.
+Verdict = Row | Refutation | Layout | None
+
+
+class Judge:
+    """Without `subsets`, only rows of the source may cut a selection off."""
+
+    def __init__(self, source: Source, *, subsets: bool, shrink: bool = True) -> None:
+        self.source, self.subsets, self._deadline = source, subsets, source.deadline
+        self.packer = Packer(source.grid)
+        usable = subsets and Geometry.applies_to(source.grid)
+        self.geometry = Geometry(source.grid, source.deadline, shrink=shrink) if usable else None
+        self._undecided: dict[bytes, int] = {}
+        self._sections: dict[tuple[bytes, int], list[list[Scale]]] = {}
+
+    @property
+    def levels(self) -> range:
+        """The efforts worth applying to a selection that matters. Effort 0 is for sifting."""
+        return range(1, len(EFFORTS) if self.subsets else 2)
+
+    def examine(self, selection: Array, level: int) -> Verdict:
+        """Try each effort up to `level` that has not been tried on this selection."""
+        key = selection.tobytes()
+        for current in range(self._undecided.get(key, -1) + 1, level + 1):
+            for verdict in self._tests(selection, current):
+                if verdict is not None:
+                    return verdict
+            self._undecided[key] = current
+        return None
+
+    def _tests(self, selection: Array, level: int) -> Iterator[Verdict]:
+        source, deadline, geometry, effort = self.source, self._deadline, self.geometry, EFFORTS[level]
+        if level == 0:
+            yield self._cut(selection, source.fixed)
+            yield self._cut(selection, source.largest(selection, 1, 1, quick=True))
+        if geometry and level == 0:
+            yield geometry.by_separation(selection, effort.separation_nodes)
+        yield self.packer.fit(selection, effort.packing_tries, deadline)
+        if level == 1:
+            yield self._by_scales(selection)
+        if level == 2:
+            yield self._by_own_scales(selection, starts=8)
+        if geometry and effort.slicing_steps:
+            yield self._by_slices(selection, effort.slicing_steps)
+        if geometry and level:
+            for axis in range(source.grid.dimensions):
+                sections = self._cross_sections(selection, axis)
+                yield geometry.by_projection(selection, axis, sections, effort.projection_nodes)
+            yield geometry.by_separation(selection, effort.separation_nodes)
+
+    def _cut(self, selection: Array, rows: list[Row]) -> Row | Refutation | None:
+        for row in rows:
+            if row.shares @ selection > 1 - 1e-9:
+                if row.cuts_off(selection):
+                    return row
+                if row.load(selection) > 1:  # by less than the search's rounding can see
+                    return Refutation(selection, row.restricted(self.source.grid, selection))
+        return None
+
+    def _by_scales(self, selection: Array) -> Row | Refutation | None:
+        source = self.source
+        if not self.subsets:
+            by_functions = self._cut(selection, source.largest(selection, 1, 1))
+            return by_functions or self._cut(selection, source.violated_by_lp(selection))
+        # Own scales are stronger and quicker to find. A row for all boxes cuts off more, if there is one.
+        own = self._by_own_scales(selection, starts=2)
+        if own is None or (selection == source.grid.copies).all():
+            return own
+        return self._cut(selection, source.violated_by_lp(selection)) or own
+
+    def _by_own_scales(self, selection: Array, starts: int) -> Refutation | None:
+        """Scales that hold for the selection's own boxes only."""
+        grid = self.source.grid
+        subset = grid.subset(selection)
+        best = [row.restricted(grid, selection) for row in self.source.largest(selection, starts, quick=True)]
+        for row in Generator(subset, alternate=True).rows(subset.copies, best, self._deadline, goal=1):
+            if row.load(subset.copies) > 1:
+                needed = needed_copies(row, subset.copies)
+                smaller = np.zeros_like(selection)
+                smaller[selection > 0] = needed
+                return Refutation(smaller, row.restricted(subset, needed))
+        return None
+
+    def _by_slices(self, selection: Array, steps: int) -> Row | None:
+        if not self._slicers:
+            return None
+        source = self.source
+        rows = [*source.largest(selection, 3, quick=True), *source.generate(selection, goal=1)]
+        rows = [source.fixed[0], *sorted(rows, key=lambda row: -row.shares @ selection)[:4]]
+        for axis, slicer in self._slicers.items():
+            starts = {row.scales[axis].shares.tobytes(): row.scales[axis] for row in rows}
+            if found := slicer.cut_off(selection, starts.values(), steps):
+                return found
+        return None
+
+    @cached_property
+    def _slicers(self) -> dict[int, Slicer]:
+        """First the axis whose slices hold the fewest boxes. In 2D, slices are no more than scales."""
+        grid, slicers = self.source.grid, {}
+        if grid.dimensions > 2 and grid.types <= _MOST_SLICED_TYPES:
+            for axis in np.argsort((grid.sizes / np.array(grid.container)[:, None]).mean(axis=1)).tolist():
+                section = Source(grid.section(axis), self.source.recipe, self._deadline)
+                with contextlib.suppress(TooLarge):
+                    slicers[axis] = Slicer(grid, axis, section, Judge(section, subsets=True).examine)
+        return slicers
+
+    def _cross_sections(self, selection: Array, axis: int) -> list[list[Scale]]:
+        """Scales on the other axes: the original sizes, and those that leave the least slack along `axis`."""
+        key = (selection.tobytes(), axis)
+        if key not in self._sections:
+            grid = self.source.grid
+            subset, products = grid.subset(selection), (self.source.products or [dff_products(grid)])[0]
+            others = [other for other in range(grid.dimensions) if other != axis]
+            original = Row.volume(subset)
+            along = Scale.original(grid, axis).shares[None, :]
+            shares = [along if other == axis else table.shares for other, table in enumerate(products.tables)]
+            best = np.unravel_index(all_volumes(grid, shares, selection).argmax(), [len(each) for each in shares])
+            by_functions = products.row(tuple(map(int, best))).restricted(grid, selection)
+            row = Row.of(subset, [original.scales[k] if k == axis else s for k, s in enumerate(by_functions.scales)])
+            rows, generator = [original, row], Generator(subset, alternate=True)
+            for other in others:
+                row = generator.improve(row.scales, other, subset.copies, self._deadline) or row
+            distinct = {each.shares.tobytes(): each for each in [*rows, row]}.values()
+            self._sections[key] = [[each.scales[other] for other in others] for each in distinct]
+        return self._sections[key]
+
+
+def needed_copies(row: Row, copies: Array) -> Array:
+    """As few of the copies as still break the row: the smallest are dropped first."""
+    needed, coefficients = copies.copy(), row.coefficients.tolist()
+    excess = int(row.load(copies) * row.capacity) - row.capacity - 1
+    for kind in np.argsort(row.shares, kind="stable").tolist():
+        dropped = min(int(needed[kind]), excess // coefficients[kind]) if coefficients[kind] else int(needed[kind])
+        needed[kind] -= dropped
+        excess -= dropped * coefficients[kind]
+    return needed

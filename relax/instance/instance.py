@@ -1,0 +1,197 @@
+"""An instance: a container, and the boxes for it."""
+
+import html
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from relax.instance import limits
+from relax.instance.box import Box
+from relax.instance.fields import check_keys, read_field, read_list, read_name, read_sides
+from relax.instance.numbers import Number, exact, show, show_size
+from relax.instance.trim import Sides, Trim, inside, read_trim
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import counted, printable, quoted
+
+PROBLEMS = ("okp", "obpp", "spp", "opp")
+
+
+class Overlap(NamedTuple):
+    """A fixed edge of the paper's Section 6: two boxes overlap in their projections on an axis. All count from 0."""
+
+    axis: int
+    first: int
+    second: int
+
+
+class Caveat(NamedTuple):
+    """Something in a file that could change the answer, and that the instance does not express."""
+
+    text: str
+    #: The problems whose answer it could change.
+    problems: tuple[str, ...] = PROBLEMS
+    #: If set, it matters only once a result needs more containers than this.
+    stock: int | None = None
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Instance:
+    """A container and boxes. Each box may be a `Box` or just its sizes, so a NumPy array will do.
+
+    The container's last side may be None for strip packing. `kerf` is the gap kept between boxes, and `trim`
+    the margin at the walls. `caveats` come from reading a file, and become the warnings of every result.
+    """
+
+    container: tuple[Number | None, ...]
+    boxes: tuple[Box, ...]
+    name: str
+    kerf: Number
+    max_weight: Number | None
+    trim: Trim
+    caveats: tuple[Caveat, ...] = field(compare=False)
+
+    def __init__(
+        self,
+        container: Iterable[Any],
+        boxes: Iterable[Any],
+        name: str = "instance",
+        *,
+        kerf: Any = 0,
+        max_weight: Any = None,
+        trim: Any = 0,
+        caveats: Iterable[Caveat] = (),
+    ) -> None:
+        sides = read_sides(container, "container", may_be_open=True)
+        vars(self).update(
+            container=sides,
+            boxes=_boxes(boxes, len(sides)),
+            name=read_name(name),
+            kerf=read_field("kerf", exact, kerf, zero=True),
+            max_weight=None if max_weight is None else read_field("max_weight", exact, max_weight),
+            trim=read_trim(trim, sides),
+            caveats=tuple(caveats),
+        )
+
+    @classmethod
+    def from_arrays(
+        cls,
+        container: Iterable[Any],
+        sizes: Iterable[Any],
+        *,
+        copies: Iterable[Any] | None = None,
+        values: Iterable[Any] | None = None,
+        name: str = "instance",
+    ) -> "Instance":
+        """An instance from one row of `sizes` per box, and one entry of `copies` and `values` each."""
+        boxes = [{"size": size} for size in sizes]
+        for key, column in (("copies", copies), ("value", values)):
+            if column is not None:
+                entries = read_list(column, key, limits.BOX_TYPES, "entries")
+                if len(entries) != len(boxes):
+                    raise InputError(f"there are {len(boxes)} sizes but {len(entries)} entries for {key}")
+                for box, entry in zip(boxes, entries, strict=True):
+                    box[key] = entry
+        return cls(container, boxes, name)
+
+    @property
+    def dimensions(self) -> int:
+        return len(self.container)
+
+    @property
+    def room(self) -> Sides:
+        """The container's sides less the trim."""
+        return inside(self.container, self.trim)
+
+    @property
+    def materials(self) -> dict[str | None, list[int]]:
+        """The indices of each material's boxes. Boxes without a material count as one more."""
+        found: dict[str | None, list[int]] = {}
+        for index, box in enumerate(self.boxes):
+            found.setdefault(box.material, []).append(index)
+        return found
+
+    @property
+    def box_count(self) -> int:
+        return sum(box.copies for box in self.boxes)
+
+    @property
+    def rotation(self) -> str:
+        """What is assumed about turning: "none", "upright", "all", or "per box" if the boxes differ."""
+        rules = {box.rotate for box in self.boxes}
+        if rules <= {"none", "upright"} and self.dimensions <= 2:
+            return "none"
+        rule = rules.pop()
+        return rule if isinstance(rule, str) and not rules else "per box"
+
+    def with_rotation(self, rotate: str) -> "Instance":
+        """The same instance with one rule of rotation for all boxes."""
+        return replace(self, boxes=tuple(replace(box, rotate=rotate) for box in self.boxes))
+
+    def with_pooled_materials(self) -> "Instance":
+        """The same instance with all boxes of one material."""
+        return replace(self, boxes=tuple(replace(box, material=None) for box in self.boxes))
+
+    def with_only(self, indices: Iterable[int]) -> "Instance":
+        """The same container with only these boxes."""
+        return replace(self, boxes=tuple(self.boxes[index] for index in indices), caveats=())
+
+    def with_open_axis(self, axis: int) -> "Instance":
+        """The same instance with `axis` (from 0) moved to the end, where a strip is open."""
+        if not 0 <= axis < self.dimensions:
+            raise InputError(f"the open axis must be one of the instance's {self.dimensions} axes")
+        if axis == self.dimensions - 1:
+            return self
+        if self.container[-1] is None:
+            raise InputError("the last axis is already open, so its size is unknown")
+        if any(box.rotate not in ("none", "all") for box in self.boxes):
+            raise InputError("the open axis cannot be changed while boxes must stay upright on the last axis")
+        order = [*range(axis), *range(axis + 1, self.dimensions), axis]
+        boxes = tuple(replace(box, size=tuple(box.size[k] for k in order)) for box in self.boxes)
+        trim = tuple(self.trim[k] for k in order) if self.trim else ()
+        return replace(self, container=tuple(self.container[k] for k in order), boxes=boxes, trim=trim)
+
+    def label(self, index: int) -> str:
+        """How messages refer to a box."""
+        box = self.boxes[index]
+        return f"box {quoted(box.name) if box.name else index + 1} ({show_size(box.size)})"
+
+    def __repr__(self) -> str:
+        boxes = f"{counted(self.box_count, 'box')} of {counted(len(self.boxes), 'type')}"
+        return f"<Instance {printable(self.name)}: {boxes} in {show_size(self.container)}>"
+
+    def _repr_html_(self) -> str:
+        from tabulate import tabulate
+
+        rows = [
+            (box.name or index + 1, show_size(box.size), box.copies, show(box.value), box.rotate)
+            for index, box in enumerate(self.boxes[:20])
+        ]
+        table = tabulate(rows, ("box", "size", "copies", "value", "rotate"), tablefmt="html", disable_numparse=True)
+        more = f"<p>and {len(self.boxes) - len(rows)} more types</p>" if len(self.boxes) > len(rows) else ""
+        return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>{table}{more}"
+
+
+def _boxes(entries: object, dimensions: int) -> tuple[Box, ...]:
+    if hasattr(entries, "columns"):
+        raise InputError("use relax.from_frame(frame, container) to make an instance from a DataFrame")
+    boxes = read_list(entries, "boxes", limits.BOX_TYPES, "box types")
+    for index, entry in enumerate(boxes):
+        try:
+            box = entry if isinstance(entry, Box) else _box(entry)
+            if len(box.size) != dimensions:
+                raise InputError(f"it has {len(box.size)} sizes, but the container has {dimensions}", ("size",))
+        except InputError as error:
+            raise InputError(f"box {index + 1}: {error}", ("boxes", index, *error.field)) from None
+        boxes[index] = box
+    if sum(box.rotate != "none" for box in boxes) * math.factorial(dimensions) > limits.SHAPES:
+        raise InputError(f"the boxes have more than {limits.SHAPES:,} orientations in all", ("boxes",))
+    return tuple(boxes)
+
+
+def _box(entry: Any) -> Box:
+    if not isinstance(entry, Mapping):
+        return Box(entry)
+    optional = ("copies", "value", "name", "min_copies", "weight", "rotate", "material")
+    check_keys(entry, required=("size",), optional=optional)
+    return Box(**entry)

@@ -1,0 +1,65 @@
+"""OKP by the multi-dimensional knapsack as a MILP, whose value the exact search then checks."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from relax.fitting.tester import Judge
+from relax.methods.okp.lp import surviving_the_solver
+from relax.methods.okp.threshold_search import Descent
+from relax.methods.packing import pack_value
+from relax.plumbing.arrays import exact_dot
+from relax.plumbing.errors import SolverError
+from relax.proofs.progress import Progress
+from relax.relaxations.knapsack_lp import KnapsackLp, tighten
+from relax.relaxations.models.knapsack import KnapsackModel
+from relax.relaxations.models.row_generation import amounts, rounds, rows_of
+from relax.scales.row import Row
+from relax.scales.source import Source
+from relax.selections.cut_pool import TooLarge
+
+#: A solver cannot tell values apart that differ by less than one part in so many.
+_SOLVER_PRECISION = 10**8
+
+
+def solve_in_rounds(progress: Progress, source: Source, rows: Sequence[Row]) -> list[Row]:
+    """Record the solver's bound as a claim, and return the rows that it needed."""
+    model = KnapsackModel(source, rows, integer=True)
+    progress.model, finished = model.problem, False
+    with progress.deadline.share(1), surviving_the_solver(progress):
+        for solution in rounds(model, progress.solver, progress.deadline):
+            if solution.status == "infeasible":
+                if not source.grid.min_copies.any():
+                    raise SolverError(f"{progress.solver} calls a feasible model infeasible")
+                progress.claim(-1)
+            elif solution.status == "optimal":
+                selection = np.rint(amounts(list(model.copies.values()), solution)).astype(np.int64)
+                value = exact_dot(source.grid.values, selection)
+                progress.claim(value + value // _SOLVER_PRECISION)
+            elif solution.bound is not None:
+                progress.claim(math.floor(progress.to_steps(Fraction(solution.bound))))
+        finished = solution.status != "time_limit"
+    progress.complete = finished
+    return rows_of(model)
+
+
+def milp(progress: Progress, source: Source) -> None:
+    lp = KnapsackLp(source.grid, source.fixed)
+    with progress.deadline.share(0.2):
+        tighten(progress, source, lp)
+    if progress.bound < 0:
+        return
+    with progress.deadline.share(0.6):
+        lp.add(solve_in_rounds(progress, source, [*source.fixed, *lp.binding]))
+    judge = Judge(source, subsets=False)
+    with progress.deadline.share(0.1):
+        pack_value(progress, judge.packer, source.grid.min_copies, 2000)
+    try:
+        descent = Descent(progress, judge, lp)
+    except TooLarge:
+        return
+    descent.confirm_claim()
+    if not progress.complete or progress.claimed is None or progress.claimed >= _SOLVER_PRECISION:
+        progress.complete = descent.run(1)

@@ -1,0 +1,130 @@
+"""The OKP search: scans with ever lower thresholds, each of which is a bound once it finishes."""
+
+import contextlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from relax.fitting.tester import Judge
+from relax.plumbing.arrays import Array, exact_dot
+from relax.proofs.progress import Progress
+from relax.proofs.steps import Refutation
+from relax.relaxations.knapsack_lp import KnapsackLp
+from relax.scales.row import Row
+from relax.selections.cut_pool import Pool
+from relax.selections.enumeration import OverBudget, Scan, guides_for
+
+#: What examining one selection counts as, in the units of `Scan.work`, at each effort.
+_EXAMINING = (30_000, 300_000, 1_000_000, 5_000_000, 30_000_000)
+_LEAST_WORK = 1_000_000
+#: Climbing from one survivor to the next is slow. After so many, a scan closer to the bound skips most.
+_MOST_SURVIVORS = 4
+
+
+def search_prices(values: Array, copies: Array) -> tuple[Array, int]:
+    """Values as machine integers, rounded up to a coarser unit if their sum would overflow; and that unit."""
+    unit = exact_dot(values, copies) // 2**60 + 1
+    return (-(-values.astype(object) // unit)).astype(np.int64), unit
+
+
+def prove_value(progress: Progress, scan: Scan, unit: int) -> bool:
+    """Record a finished scan's bound, unless its proof would take too long to check. Return whether it was."""
+    proof, seconds = scan.proof()
+    if seconds <= progress.checking_allowance:
+        progress.prove(max(-1, proof.limit * unit), proof)
+    return seconds <= progress.checking_allowance
+
+
+class Descent:
+    """Its choices depend on counts of work and never on the clock, so a run that finishes is repeatable."""
+
+    def __init__(self, progress: Progress, judge: Judge, lp: KnapsackLp) -> None:
+        self._progress, self._judge, self._lp = progress, judge, lp
+        grid = progress.grid
+        self._pool = Pool(grid, lp.rows)
+        self._prices, self._unit = search_prices(grid.values, grid.copies)
+        #: The most valuable selection that could not be refuted, which the bound cannot pass.
+        self.survivor: Array | None = None
+        self._work = 0
+        self._step = 0
+
+    def run(self, level: int, most_work: float = np.inf) -> bool:
+        """Lower the bound to the best selection that survives this effort. Return whether it got there."""
+        if self.survivor is not None and not self._progress.settled and self._examine(self.survivor, level):
+            self.survivor = None
+        last, allowance = _LEAST_WORK, self._work + most_work
+        while (bound := self._progress.bound // self._unit) > (floor := self._floor()):
+            self._step = min(self._step or max(1, (bound - floor) // 8), bound - floor)
+            before = self._work
+            if before >= allowance:
+                return False
+            try:
+                budget = 6 * last if self._step > 1 else allowance - before
+                if not self._scan(bound - self._step, level, budget, _MOST_SURVIVORS):
+                    return False
+            except OverBudget:
+                self._step, last = max(1, min(self._step, bound - self._floor()) // 3), 2 * last
+                continue
+            work = max(self._work - before, _LEAST_WORK)
+            # Aim for each scan to take about twice the work of the one before.
+            growth = 2.0 if work <= 1.3 * last else 1.0 if work <= 3 * last else 0.6
+            self._step, last = max(1, round(self._step * growth)), work
+        return True
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            if row not in self._pool.rows:
+                self._pool.add(row)
+                if self.survivor is not None and row.cuts_off(self.survivor):
+                    self.survivor = None
+        self._test_claim()
+
+    def confirm_claim(self) -> None:
+        """Prove the solver's bound in one scan, or contradict it. The solver's rows must have been added."""
+        progress = self._progress
+        if progress.claimed is not None and progress.claimed < progress.bound:
+            with contextlib.suppress(OverBudget):
+                self._scan(progress.claimed // self._unit, 1, np.inf, 1)
+
+    def _test_claim(self) -> None:
+        if self.survivor is not None:
+            self._progress.contradict(exact_dot(self._progress.grid.values, self.survivor))
+
+    def _floor(self) -> int:
+        reached = -1 if self._progress.reached is None else -(-self._progress.reached // self._unit)
+        return reached if self.survivor is None else max(reached, exact_dot(self._prices, self.survivor))
+
+    def _scan(self, threshold: int, level: int, budget: float, survivors: int) -> bool:
+        """Whether the proof is short enough to be checked, and so was kept."""
+        progress, pool = self._progress, self._pool
+        scan = Scan(pool, self._prices, guides_for(pool, self._lp, self._prices, progress.deadline), threshold)
+        examining = 0
+        try:
+            while (selection := scan.next(progress.deadline, budget - examining)) is not None:
+                examining += _EXAMINING[0]
+                if self._examine(selection, 0):
+                    continue
+                examining += _EXAMINING[level]
+                if self._examine(selection, level):
+                    continue
+                self.survivor, scan.threshold = selection, exact_dot(self._prices, selection)
+                self._test_claim()
+                if not (survivors := survivors - 1):
+                    raise OverBudget
+        finally:
+            self._work += scan.work + examining
+        return prove_value(progress, scan, self._unit)
+
+    def _examine(self, selection: Array, level: int) -> bool:
+        """Whether the selection has been cut off."""
+        progress = self._progress
+        value = exact_dot(progress.grid.values, selection)
+        if value == progress.reached:
+            return False
+        verdict = self._judge.examine(selection, level)
+        if isinstance(verdict, Row | Refutation):
+            self._pool.add(verdict)
+            return True
+        if verdict is not None and (progress.reached is None or value > progress.reached):
+            progress.offer([(verdict, 1)])
+        return False

@@ -1,0 +1,91 @@
+"""Compiling kernels with Numba, each when first called, cached on disk. Importing this module imports Numba."""
+
+import hashlib
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache, update_wrapper
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from relax.plumbing.clock import STOPWATCH
+from relax.plumbing.text import notify
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = __name__.partition(".")[0]
+_COMPILING = threading.Lock()
+
+
+def kernel(function: Function) -> Function:
+    """A compiled function that Python calls. It runs without the GIL, and compiling it takes nothing from a time limit.
+
+    Kernels do a bounded amount of work and return to Python, which is where time limits and Ctrl-C act.
+    """
+    return cast(Function, update_wrapper(_Kernel(function), function))
+
+
+def helper(function: Function) -> Function:
+    """A compiled function that only kernels call. It may not make arrays, and so need not count references to them."""
+    return cast(
+        Function, numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+    )
+
+
+class _Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._compiled: Any = None
+        #: The classes of the first argument that it has been compiled for.
+        self._ready: set[type] = set()
+
+    def __call__(self, *arguments: Any) -> Any:
+        if type(arguments[0]) not in self._ready:
+            with STOPWATCH.paused(), _COMPILING, event.install_listener("numba:compile", _ANNOUNCER):
+                self._compiled = self._compiled or _cached(self._function)
+                self._compiled.compile(tuple(map(numba.typeof, arguments)))
+                self._ready.add(type(arguments[0]))
+        return self._compiled(*arguments)
+
+
+def _cached(function: Callable[..., Any]) -> Any:
+    # Numba's cache watches only the kernel's own file. Its entries go by name, so the name says what else went in.
+    function.__qualname__ = f"{function.__name__}_{_fingerprint(function.__module__)}"
+    options = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except (RuntimeError, OSError):  # neither the install nor the user's cache folder is writable
+        return numba.njit(**options)(function)
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """A hash of the module's source and constants, and of those of all modules whose helpers and records it can use."""
+    digest, names = hashlib.sha256(), [module, __name__]
+    for name in names:
+        digest.update(Path(str(sys.modules[name].__file__)).read_bytes())
+        for key, value in vars(sys.modules[name]).items():
+            is_record = isinstance(value, type) and issubclass(value, tuple)
+            if isinstance(value, int | float):
+                digest.update(f"{key}={value}".encode())
+            elif (is_record or hasattr(value, "py_func")) and value.__module__ not in names:
+                names += [value.__module__] * value.__module__.startswith(_PACKAGE)
+    return digest.hexdigest()[:12]
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    announced = False
+
+    def on_start(self, _: object) -> None:
+        if not self.announced:
+            self.announced = True
+            notify("compiling a step for this machine; later runs skip this")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+_ANNOUNCER = _Announcer()

@@ -1,0 +1,88 @@
+"""The inner LPs, which go to HiGHS directly so that they stay warm between solves."""
+
+import highspy
+import numpy as np
+
+from relax.plumbing.arrays import Array
+from relax.plumbing.clock import Deadline
+
+INFINITY = float("inf")
+
+
+class WarmLp:
+    """A minimising LP. Its answers only ever propose: integers decide afterwards."""
+
+    def __init__(self) -> None:
+        self._highs, self._whole = highspy.Highs(), False
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_scale_strategy", 0)
+
+    @classmethod
+    def covering(cls, demands: Array) -> "WarmLp":
+        """A row for each demand, and no columns yet."""
+        lp = cls()
+        lp.add_rows(np.zeros((len(demands), 0)), 0, INFINITY)
+        lp.set_demands(demands)
+        return lp
+
+    def add_rows(self, matrix: Array, lower: float, upper: float) -> None:
+        count = len(matrix)
+        self._highs.addRows(count, np.full(count, lower), np.full(count, upper), *_sparse(matrix))
+
+    def add_columns(self, matrix: Array, cost: float) -> None:
+        """One column for each row of `matrix`, with values from zero up."""
+        count = len(matrix)
+        self._highs.addCols(count, np.full(count, cost), np.zeros(count), np.full(count, INFINITY), *_sparse(matrix))
+
+    def set_costs(self, costs: Array) -> None:
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def set_column_bounds(self, columns: Array, lower: Array, upper: Array) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_demands(self, demands: Array) -> None:
+        """Lower bounds for the first rows."""
+        count = len(demands)
+        self._highs.changeRowsBounds(count, np.arange(count, dtype=np.int32), demands, np.full(count, INFINITY))
+
+    def set_coefficient(self, row: int, column: int, value: float) -> None:
+        self._highs.changeCoeff(row, column, value)
+
+    def require_integers(self, most_nodes: int) -> None:
+        """From now on a MILP, of which `values` gives the best solution found in so many nodes, or in the time."""
+        count, self._whole = self._highs.getNumCol(), True
+        self._highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, dtype=np.uint8))
+        self._highs.setOptionValue("presolve", "on")
+        self._highs.setOptionValue("mip_max_nodes", most_nodes)
+
+    def solve(self, deadline: Deadline, *, primal: bool = False) -> bool:
+        """Whether an optimum was found. The primal simplex suits a solve after columns were added."""
+        deadline.check()
+        self._highs.setOptionValue("simplex_strategy", 4 if primal else 1)
+        # HiGHS counts an LP's limit over all its runs, and a MILP's for each.
+        self._highs.setOptionValue("time_limit", deadline.remaining + (0 if self._whole else self._highs.getRunTime()))
+        self._highs.run()
+        if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            return True
+        if not self._whole:
+            deadline.check()
+        return False
+
+    @property
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue())
+
+    @property
+    def values(self) -> Array:
+        return np.array(self._highs.getSolution().col_value)
+
+    @property
+    def duals(self) -> Array:
+        return np.array(self._highs.getSolution().row_dual)
+
+
+def _sparse(matrix: Array) -> tuple[int, Array, Array, Array]:
+    lines, positions = np.nonzero(matrix)
+    starts = np.searchsorted(lines, np.arange(len(matrix))).astype(np.int32)
+    return len(lines), starts, positions.astype(np.int32), matrix[lines, positions].astype(float)

@@ -1,0 +1,39 @@
+"""Tables for terminals, spreadsheets and papers. Users' text stays text in each."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+from relax.plumbing.text import printable
+
+
+def text_table(rows: Iterable[Sequence[object]], headers: Sequence[str], style: str = "simple") -> str:
+    """`style` is "simple", "github" (Markdown), "latex_booktabs" or "html"."""
+    from tabulate import tabulate
+
+    def cell(value: object) -> str:
+        text = "" if value is None else printable(value)
+        return re.sub(r"([\\`*_\[\]<>|&$~!])", r"\\\1", text) if style == "github" else text
+
+    cells = [[cell(value) for value in row] for row in rows]
+    numeric = [all(re.fullmatch(r"[-\d./%]*", row[k]) for row in cells) for k in range(len(headers))]
+    aligned = ["right" if flag else "left" for flag in numeric] if cells else None
+    table = str(
+        tabulate(cells, [cell(header) for header in headers], tablefmt=style, disable_numparse=True, colalign=aligned)
+    )
+    # After a row's closing \\, LaTeX would read a leading [ or * as an option.
+    return re.sub(r"(?m)^( *)([\[*])", r"\1{\2}", table) if style.startswith("latex") else table
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows([cell(value) for value in row] for row in rows)
+    return stream.getvalue()

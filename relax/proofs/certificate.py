@@ -1,0 +1,116 @@
+"""Writing a run's proof as a certificate. docs/certificates.md is the specification."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from relax.instance import Instance
+from relax.instance.document import to_document
+from relax.instance.numbers import to_json
+from relax.plumbing.arrays import Array
+from relax.plumbing.errors import InputError
+from relax.proofs.progress import Progress
+from relax.proofs.steps import CountRow, Groups, Limit, Misfit, Projection, Refutation, SliceRow
+from relax.scales.row import Row, Scale
+
+_VERSION_2_KEYS = {"trim", "material", "with_overlaps"}
+
+
+def certificate_of(progress: Progress) -> dict[str, Any]:
+    claim: dict[str, Any] = {"problem": progress.problem}
+    if progress.overlaps:
+        claim["overlaps"] = [list(overlap) for overlap in progress.overlaps]
+    if progress.problem == "opp" and progress.bound <= 1:
+        if progress.packing is None:
+            raise InputError("the answer is unknown, so there is nothing to certify")
+        claim["answer"] = "yes"
+        proof = {"packing": progress.packing.to_document()["containers"][0]["blocks"]}
+    else:
+        refuted = progress.problem == "opp" or progress.bound < 0
+        claim |= {"answer": "no"} if refuted else {"bound": to_json(progress.from_steps(progress.bound))}
+        proof = _proof(progress)
+    return _certificate(progress.grid.instance, claim, proof)
+
+
+def certificate_of_materials(instance: Instance, parts: Sequence[Progress]) -> dict[str, Any]:
+    """`parts` are the runs on each material, in the instance's order."""
+    proofs = [{"bound": part.bound, "proof": _proof(part)} for part in parts]
+    claim = {"problem": "obpp", "bound": sum(part.bound for part in parts)}
+    return _certificate(instance, claim, {"materials": proofs})
+
+
+def _certificate(instance: Instance, claim: dict[str, Any], proof: dict[str, Any]) -> dict[str, Any]:
+    """In the oldest format that has all its keys, so that earlier releases can check it too."""
+    content = {"instance": to_document(instance), "claim": claim, "proof": proof}
+    version = 2 if _has_newer_keys(content) else 1
+    return {"format": "relax-certificate", "version": version, **content}
+
+
+def _has_newer_keys(part: object) -> bool:
+    if isinstance(part, dict):
+        return not _VERSION_2_KEYS.isdisjoint(part) or any(map(_has_newer_keys, part.values()))
+    return (
+        isinstance(part, list)
+        and bool(part)
+        and isinstance(part[0], dict | list | str)
+        and any(map(_has_newer_keys, part))
+    )
+
+
+def _proof(progress: Progress) -> dict[str, Any]:
+    proof = progress.proof
+    if isinstance(proof, Misfit):
+        return {"misfit": proof.box}
+    merged = {"merge": any(len(members) > 1 for members in progress.proof_grid.members)}
+    if isinstance(proof, Refutation):
+        return {**merged, "refutation": refutation_document(proof)}
+    if isinstance(proof, Groups):
+        return {**merged, "groups": [{**_boxes(selection), "limit": _limit(limit)} for selection, limit in proof.parts]}
+    assert proof is not None
+    return {**merged, "limit": _limit(proof)}
+
+
+def _limit(limit: Limit) -> dict[str, Any]:
+    enumeration = limit.enumeration
+    searched = list(enumeration.rows) if enumeration else []
+    rows = list(dict.fromkeys(searched + [row for guide in limit.guides for _, row in guide.terms]))
+    number = {row: index for index, row in enumerate(rows)}
+    document = {
+        "prices": limit.prices.tolist(),
+        "at_most": limit.limit,
+        "rows": [row_document(row) for row in rows],
+        "guides": [[[times, number[row]] for times, row in guide.terms] for guide in limit.guides],
+    }
+    if enumeration:
+        refutations = [refutation_document(refutation) for refutation in enumeration.refutations]
+        document["search"] = {"order": list(enumeration.order), "steps": enumeration.steps, "refutations": refutations}
+    return document
+
+
+def refutation_document(refutation: Refutation) -> dict[str, Any]:
+    boxes, reason = _boxes(refutation.selection), refutation.reason
+    if isinstance(reason, Row):
+        return {**boxes, "row": row_document(reason)}
+    if isinstance(reason, Projection):
+        sections = [_scales(scales) for scales in reason.cross_sections]
+        return {**boxes, "projection": {"axis": reason.axis, "order": list(reason.order), "sections": sections}}
+    assumed = {"with_overlaps": True} if reason.with_overlaps else {}
+    return {**boxes, "separation": {"order": list(reason.order), "pairs": reason.pairs.tolist(), **assumed}}
+
+
+def _boxes(selection: Array) -> dict[str, Any]:
+    return {"boxes": [[kind, count] for kind, count in enumerate(selection.tolist()) if count]}
+
+
+def row_document(row: Row) -> object:
+    if isinstance(row, CountRow):
+        return {"limit": _limit(row.limit)}
+    if isinstance(row, SliceRow):
+        return {"axis": row.axis, "scale": _scales(row.scales)[0], "slices": _limit(row.limit)}
+    return _scales(row.scales) if row.scales else "weight"
+
+
+def _scales(scales: Sequence[Scale]) -> list[dict[str, Any]]:
+    return [
+        {"sizes": scale.sizes.tolist(), "capacity": scale.capacity, **({"steps": scale.steps} if scale.steps else {})}
+        for scale in scales
+    ]

@@ -1,0 +1,146 @@
+"""A proof in a few lines, for a person."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from relax.instance.grid import Grid
+from relax.instance.numbers import Number, show, show_size
+from relax.plumbing.arrays import Array, exact_dot
+from relax.plumbing.text import counted, listing, printable
+from relax.proofs.progress import Progress
+from relax.proofs.steps import CountRow, Groups, Limit, Misfit, Projection, Proof, Refutation, SliceRow
+from relax.scales.row import Row
+
+
+def leading_row(proof: Proof | None) -> Row | None:
+    """The row, if the proof rests on just one."""
+    if isinstance(proof, Refutation):
+        return proof.reason if isinstance(proof.reason, Row) else None
+    if not isinstance(proof, Limit):
+        return None
+    search = proof.enumeration
+    rows = {row for guide in proof.guides for _, row in guide.terms} | set(search.rows if search else ())
+    return rows.pop() if len(rows) == 1 and not (search and search.refutations) else None
+
+
+def weightiest_row(proof: Proof | None) -> Row | None:
+    """The row that does the most, preferring one that changes sizes."""
+    if not isinstance(proof, Limit):
+        return None
+    terms = sorted(proof.guides[0].terms, key=lambda term: -term[0] * term[1].capacity)
+    rows = [*(row for _, row in terms), *(proof.enumeration.rows if proof.enumeration else ())]
+    return next((row for row in rows if any(scale.name != "id" for scale in row.scales)), rows[0])
+
+
+def explanation(progress: Progress) -> str:
+    proof, grid, problem = progress.proof, progress.proof_grid, progress.problem
+    if problem == "opp" and progress.bound <= 1:
+        return "A packing was found and checked." if progress.packing else "No scale or test ruled the boxes out."
+    if isinstance(proof, Misfit):
+        cause = "is that tall" if problem == "spp" else "must be packed, but is too large or too heavy"
+        return f"Even on its own, {grid.instance.label(proof.box)} {cause}."
+    lines = []
+    if grid.instance.trim:
+        lines.append(f"The trim leaves {show_size(grid.instance.room)} of the container.")
+    if grid.instance.kerf:
+        lines.append(f"The kerf of {show(grid.instance.kerf)} is added to every box and to the container.")
+    if problem == "spp":
+        lines.append(f"Suppose that the strip were only {show(progress.from_steps(progress.bound - 1))} high.")
+    if isinstance(proof, Refutation):
+        lines += _refutation(grid, proof)
+    elif isinstance(proof, Groups):
+        needs = sorted((limit.containers(selection[selection > 0]) for selection, limit in proof.parts), reverse=True)
+        lines.append(f"The larger boxes form {len(needs)} groups, and no two from different groups fit side by side.")
+        lines.append(f"Bounded one by one, the groups need {' + '.join(map(str, needs))} containers.")
+    elif isinstance(proof, Limit):
+        lines += _limit(progress, proof)
+    return "\n".join(lines)
+
+
+def _limit(progress: Progress, limit: Limit) -> list[str]:
+    grid, search = progress.proof_grid, limit.enumeration
+    terms, row = limit.guides[0].terms, weightiest_row(limit)
+    assert row is not None
+    counts = [each for _, each in terms if isinstance(each, CountRow) and each is not row]
+    lines = [line for each in [*counts, row] for line in _changes(grid, each)]
+    if progress.problem != "okp" and not search:
+        return [*lines, _filling(row, grid.copies)]
+    if progress.problem != "okp":
+        need = _approximately(Fraction(exact_dot(limit.prices, grid.copies), limit.limit))
+        finding = f"Under prices found by LP, all boxes together cost {need} times the most that one container holds."
+    elif progress.bound < 0:
+        finding = "The minimum copies alone are too much for the container."
+    else:
+        whole = "selection of whole boxes" if search else "selection, even with a box cut to fit,"
+        finding = f"Within the container, no {whole} is worth more than {show(progress.from_steps(progress.bound))}."
+    if leading_row(limit):
+        return [*lines, finding]
+    if not search:
+        return [*lines, f"An LP adds up {len(terms)} volume constraints like this into one.", finding]
+    used = counted(len({*search.rows, *(row for _, row in terms)}), "volume constraint")
+    refuted = f", and {counted(len(search.refutations), 'set')} of boxes that cannot lie together"
+    lines.append(f"An exact search used {used} like this{refuted if search.refutations else ''}.")
+    return [*lines, finding]
+
+
+def _refutation(grid: Grid, refutation: Refutation) -> list[str]:
+    subset, reason = grid.subset(refutation.selection), refutation.reason
+    boxes = [
+        f"{count} of {grid.instance.label(members[0])}"
+        for count, members in zip(subset.copies.tolist(), subset.members, strict=True)
+    ]
+    lines = [f"These boxes already cannot lie together: {listing(boxes)}."]
+    if isinstance(reason, Row):
+        return [*lines, *_changes(subset, reason), _filling(reason, subset.copies)]
+    if isinstance(reason, Projection):
+        where = f"Wherever they are put along axis {reason.axis + 1}"
+        return [*lines, f"{where}, some cross-section is overfull ({reason.nodes:,} cases checked)."]
+    return [*lines, f"However they are arranged, two of them overlap ({len(reason.pairs):,} cases checked)."]
+
+
+def _changes(grid: Grid, row: Row) -> list[str]:
+    if isinstance(row, CountRow):
+        return [f"No more than {counted(row.capacity, 'box')} can lie in one container."]
+    if not row.scales:
+        return ["Weights count in place of volumes."]
+    lines, weightiest = [], np.argsort(-(row.shares * grid.copies)[grid.owner], kind="stable")
+    for axis, scale in enumerate(row.scales, row.axis if isinstance(row, SliceRow) else 0):
+        unit, length = grid.units[axis], grid.container[axis]
+        pairs = dict.fromkeys(zip(grid.sizes[axis, weightiest].tolist(), scale.sizes[weightiest].tolist(), strict=True))
+        changes = [
+            f"{show(old * unit)} -> {_approximately(Fraction(new * length, scale.capacity) * unit)}"
+            for old, new in pairs
+            if new * length != old * scale.capacity
+        ]
+        if changes:
+            lines.append(
+                f"On axis {axis + 1}, of length {show(length * unit)}, {printable(scale.name)}: {listing(changes)}."
+            )
+    lines.append("Whatever fitted before still fits with these sizes." if lines else "The sizes stay as they are.")
+    return [*lines, *_cross_sections(grid, row)] if isinstance(row, SliceRow) else lines
+
+
+def _cross_sections(grid: Grid, row: SliceRow) -> list[str]:
+    shares = [
+        f"{grid.instance.label(members[0])} as {round(100 * price / row.limit.limit, 1):g}%"
+        for members, price in zip(grid.members, row.limit.prices.tolist(), strict=True)
+        if price
+    ]
+    return [
+        f"In a slice across axis {row.axis + 1}, count {listing(shares)}.",
+        "An exact search shows that no slice passes 100%, so these shares serve as the boxes' cross-sections.",
+    ]
+
+
+def _filling(row: Row, copies: Array) -> str:
+    load = row.load(copies)
+    return f"The boxes then add up to {_approximately(load)} containers, which is more than {math.ceil(load) - 1}."
+
+
+def _approximately(number: Number) -> str:
+    rounded = round(Fraction(number), 4)
+    if rounded == number or rounded.denominator == 1:
+        return show(number)
+    return f"about {show(rounded)}"

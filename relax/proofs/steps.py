@@ -1,0 +1,153 @@
+"""What a bound rests on. docs/certificates.md explains each step."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from relax.instance.grid import Grid
+from relax.plumbing.arrays import Array, exact_dot, integers
+from relax.scales.row import Row, Scale
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """The boxes cannot be given positions along `axis` that keep all cross-sections within the container's."""
+
+    axis: int
+    #: Each entry has one scale for every other axis.
+    cross_sections: Sequence[Sequence[Scale]]
+    #: The selected types, numbered among themselves, in the order of the search.
+    order: Sequence[int]
+    nodes: int
+
+
+@dataclass(frozen=True, eq=False)
+class Separation:
+    """However the boxes are kept apart in pairs, some pair is left that cannot be."""
+
+    #: The selected types, numbered among themselves. Their copies are the boxes, numbered in this order.
+    order: Sequence[int]
+    #: The pair branched on at each node, depth first, as first × boxes + second. A box with itself is turned.
+    pairs: Array
+    #: Whether the search assumed the run's fixed overlaps, on the grid refined for them.
+    with_overlaps: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Refutation:
+    """No container holds this selection, nor any that includes it. The reason speaks of `grid.subset(selection)`."""
+
+    selection: Array
+    reason: Row | Projection | Separation
+
+    @cached_property
+    def checking_seconds(self) -> float:
+        """A rough and generous estimate, from counts alone, of what the checker needs."""
+        boxes = int(self.selection.sum())
+        if isinstance(self.reason, Projection):
+            return 4e-4 * boxes + 3e-8 * boxes * self.reason.nodes
+        return 2e-4 + (3e-5 * len(self.reason.pairs) if isinstance(self.reason, Separation) else 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """A sum of rows with whole multipliers, itself a valid row."""
+
+    terms: Sequence[tuple[int, Row]]
+
+    @cached_property
+    def row(self) -> Row:
+        if len(self.terms) == 1 and self.terms[0][0] == 1:
+            return self.terms[0][1]
+        coefficients = np.sum([times * row.coefficients.astype(object) for times, row in self.terms], axis=0)
+        return Row(coefficients, sum(times * row.capacity for times, row in self.terms), ())
+
+    @classmethod
+    def of(cls, rows: Sequence[Row], prices: Array) -> "Guide":
+        """The sum that approximates float prices on the rows, each taken with capacity 1."""
+        top = float(prices.max())
+        priced = [(price / top, row) for price, row in zip(prices.tolist(), rows, strict=True) if price > 1e-12 * top]
+        if len(priced) < 2:
+            return cls([(1, priced[0][1] if priced else rows[0])])
+        largest = max(row.capacity for _, row in priced)
+        return cls([(round(price * 2**44) * largest // row.capacity, row) for price, row in priced])
+
+
+@dataclass(frozen=True, eq=False)
+class Enumeration:
+    """What it takes to go through all selections and find none above the limit."""
+
+    order: Sequence[int]
+    steps: int
+    rows: Sequence[Row]
+    refutations: Sequence[Refutation]
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """prices · selection ≤ limit for every selection that fits in one container; −1 says that none does.
+
+    Without an enumeration, the fractional knapsack on the first guide shows it.
+    """
+
+    prices: Array
+    limit: int
+    guides: Sequence[Guide]
+    enumeration: Enumeration | None = None
+
+    def containers(self, copies: Array) -> int:
+        """No container holds more than the limit, so the total price says how many it takes."""
+        return -(-exact_dot(self.prices, copies) // self.limit)
+
+    @classmethod
+    def of_row(cls, row: Row) -> "Limit":
+        return cls(row.coefficients, row.capacity, [Guide([(1, row)])])
+
+
+@dataclass(frozen=True, eq=False)
+class CountRow(Row):
+    """No more than `capacity` boxes fit, as the limit shows."""
+
+    limit: Limit
+
+    @property
+    def name(self) -> str:
+        return "count"
+
+
+@dataclass(frozen=True, eq=False)
+class SliceRow(Row):
+    """Its one scale is on `axis`. The limit speaks of `grid.section(axis)`, and its prices serve as cross-sections."""
+
+    axis: int
+    limit: Limit
+    checking_seconds: float
+
+    @classmethod
+    def along(cls, grid: Grid, axis: int, scale: Scale, limit: Limit, checking_seconds: float) -> "SliceRow":
+        coefficients = limit.prices * grid.least(scale.sizes).astype(object)
+        capacity = limit.limit * scale.capacity
+        return cls(integers(coefficients, capacity), capacity, (scale,), axis, limit, checking_seconds)
+
+    @property
+    def name(self) -> str:
+        return f"slices across axis {self.axis + 1}"
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """This box of the instance must be packed, and is too large or too heavy."""
+
+    box: int
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Selections of which no two have boxes in one container, each with a limit for `grid.subset(selection)`."""
+
+    parts: Sequence[tuple[Array, Limit]]
+
+
+Proof = Limit | Refutation | Misfit | Groups

@@ -1,0 +1,84 @@
+"""What the PuLP models share: rows that are added in rounds."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pulp
+
+from relax.functions import DualFeasibleFunction
+from relax.plumbing.arrays import Array, rescaled
+from relax.plumbing.clock import Deadline
+from relax.relaxations.models import solver
+from relax.relaxations.models.solution import Solution
+from relax.scales.own import from_functions
+from relax.scales.row import Row
+from relax.scales.source import Source
+
+#: Rows are rounded down to coefficients that floating-point solvers handle well.
+_SOLVER_STEPS = 2**24
+
+
+class Model(ABC):
+    """`problem` is a plain, unsolved `pulp.LpProblem`. Its names are numbered, and never taken from users' text."""
+
+    def __init__(self, source: Source, problem: Any) -> None:
+        self.problem = problem
+        #: The time that it took to build, until a result has counted it.
+        self.building_seconds = 0.0
+        self._source = source
+        self._rows: list[Row] = []
+        self._known: set[tuple[bytes, int]] = set()
+
+    def add_functions(self, *functions: DualFeasibleFunction) -> None:
+        """Add the volume constraint under one function for each axis, after testing them on these boxes."""
+        self._add_rows([from_functions(self._source.grid, functions)])
+
+    def write(self, path: str | Path) -> None:
+        """Write the problem to a file that ends in .lp or .mps."""
+        solver.write(self.problem, Path(path))
+
+    def _add_rows(self, rows: Iterable[Row]) -> bool:
+        count = len(self._rows)
+        for row in rows:
+            coefficients = rescaled(row.coefficients, row.capacity, _SOLVER_STEPS)
+            capacity = min(row.capacity, _SOLVER_STEPS)
+            if (coefficients.tobytes(), capacity) not in self._known and coefficients.any():
+                self._known.add((coefficients.tobytes(), capacity))
+                self._constrain(f"scale_{len(self._rows)}", coefficients.tolist(), capacity)
+                self._rows.append(row)
+        return len(self._rows) > count
+
+    @abstractmethod
+    def _constrain(self, name: str, coefficients: list[int], capacity: int) -> None: ...
+
+    @abstractmethod
+    def _containers(self) -> Sequence[Sequence[Any]]:
+        """For each container, the variable of each type."""
+
+
+def rounds(model: Model, solver_name: str, deadline: Deadline) -> Iterator[Solution]:
+    """Each round's solution, until one breaks no row of the source. Every round's dual bound holds."""
+    model._source.deadline = deadline
+    while True:
+        solution = solver.solve(model.problem, solver_name, deadline)
+        yield solution
+        if solution.status != "optimal":
+            return
+        held = [amounts(variables, solution) for variables in model._containers()]
+        if not model._add_rows(row for each in held if each.any() for row in model._source.violated(each, 4)):
+            return
+
+
+def rows_of(model: Model) -> list[Row]:
+    return model._rows
+
+
+def amounts(variables: Sequence[Any], solution: Solution) -> Array:
+    return np.array([min(max(round(solution.values.get(each.name, 0), 6), 0), 1e18) for each in variables], float)
+
+
+def weighted_sum(weights: Sequence[float], variables: Sequence[Any]) -> Any:
+    return pulp.lpSum(float(weight) * variable for weight, variable in zip(weights, variables, strict=True) if weight)

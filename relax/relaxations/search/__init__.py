@@ -1,1 +1,0 @@
-"""The exact search. Importing any module here imports Numba."""

@@ -1,0 +1,120 @@
+"""Depth-first search over selections.
+
+A *move* takes a number of copies of one type; a row of `moves` is (level, copies, first move of the next
+level). Levels are the types in the order of the search.
+"""
+
+import numpy as np
+
+from relax.plumbing.arrays import Array
+from relax.plumbing.compiled import kernel
+
+FINISHED, FOUND, PAUSED = 0, 1, 2
+
+
+@kernel
+def best_gains(moves: Array, gains: Array, costs: Array, levels: int, steps: int) -> Array:
+    """table[level, room]: the most that the levels from there on can add within that room on one guide."""
+    table = np.zeros((levels + 1, steps + 1), np.int64)
+    level = levels
+    for move in range(len(moves) - 1, -1, -1):
+        if moves[move, 0] < level:
+            level -= 1
+            for room in range(steps + 1):
+                table[level, room] = table[level + 1, room]
+        target, source = table[level, costs[move] :], table[level + 1]
+        for room in range(len(target)):
+            target[room] = max(target[room], source[room] + gains[move])
+    return table
+
+
+@kernel
+def advance(
+    moves: Array,
+    gains: Array,
+    costs: Array,
+    tables: Array,
+    guide_room: Array,
+    loads: Array,
+    row_room: Array,
+    row_uses: Array,
+    newest_ban: Array,
+    bans: Array,
+    ban_counts: Array,
+    threshold: int,
+    budget: int,
+    path: Array,
+    state: Array,
+) -> int:
+    """Go on from `path` to the next selection that gains more than `threshold` and breaks no row and no ban.
+
+    A ban is (signature of its levels, the ban before it with the same last level, uses). `state` is
+    (depth, work so far). The path is replayed first, so rows and bans may be added between calls.
+    """
+    levels, rows, guides = len(newest_ban), len(row_room), len(guide_room)
+    gain, signature = np.zeros(levels + 1, np.int64), np.zeros(levels + 1, np.int64)
+    left, room = np.empty((levels + 1, guides), np.int64), np.empty((levels + 1, rows), np.int32)
+    counts = np.zeros(levels, np.int16)
+    for guide in range(guides):
+        left[0, guide] = guide_room[guide]
+    for row in range(rows):
+        room[0, row] = row_room[row]
+    resume, depth, work = state[0], 0, 0
+    while True:
+        move = path[depth]
+        promising = move < len(moves)
+        for guide in range(guides):
+            promising = promising and gain[depth] + tables[guide, moves[move, 0], left[depth, guide]] > threshold
+        if not promising:
+            state[0] = depth
+            if gain[depth] > threshold or depth == 0:
+                state[1] += work
+                return FOUND if gain[depth] > threshold else FINISHED
+            resume = depth = depth - 1
+            counts[moves[path[depth], 0]] = 0
+            path[depth] += 1
+            continue
+        if work >= budget and depth >= resume:
+            state[0], state[1] = depth, state[1] + work
+            return PAUSED
+        work += 1
+        level, total = moves[move, 0], gain[depth] + gains[move]
+        allowed = gains[move] > 0
+        for guide in range(guides):
+            rest = left[depth, guide] - costs[move, guide]
+            left[depth + 1, guide] = rest
+            if rest < 0 or total + tables[guide, level + 1, rest] <= threshold:
+                allowed = False
+                break
+        if allowed:
+            work += 1 + rows // 32
+            for row in range(rows):
+                if loads[move, row] > room[depth, row]:
+                    row_uses[row] += 1
+                    allowed = False
+                    break
+        present = signature[depth] | 1 << level % 63
+        ban = newest_ban[level] if allowed else -1
+        counts[level] = moves[move, 1]
+        scanned = 0
+        while ban >= 0 and allowed:
+            scanned += 1
+            if not bans[ban, 0] & ~present:
+                allowed = False
+                for earlier in range(level + 1):
+                    allowed = allowed or counts[earlier] < ban_counts[ban, earlier]
+                bans[ban, 2] += not allowed
+            ban = bans[ban, 1]
+        work += scanned // 4
+        if not allowed:
+            counts[level] = 0
+            path[depth] += 1
+            resume = depth
+            continue
+        before, after, load = room[depth], room[depth + 1], loads[move]
+        for row in range(rows):
+            after[row] = before[row] - load[row]
+        depth += 1
+        gain[depth], signature[depth] = total, present
+        if depth > resume:
+            resume, path[depth] = depth, moves[move, 2]

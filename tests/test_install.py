@@ -30,7 +30,8 @@ def test_a_kernel_is_compiled_again_when_another_file_changes(tmp_path):
     )
     for factor, step in ((2, 1), (2, 50), (300, 50)):
         (tmp_path / "relax" / "inner.py").write_text(
-            f"from relax.plumbing.compiled import helper\nSTEP = {step}\n\n@helper\ndef times(x):\n    return {factor} * x\n"
+            "from relax.plumbing.compiled import helper\n"
+            f"STEP = {step}\n\n@helper\ndef times(x):\n    return {factor} * x\n"
         )
         command = [sys.executable, "-c", "from relax.outer import run; print(run(1))"]
         assert int(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout) == factor + step

@@ -5,7 +5,7 @@ import pytest
 
 import relax
 from relax import Box, Instance
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.methods.packing import recombine
 from relax.packing.packer import Packer
 from relax.packing.packing import Block, InvalidPacking, Load, Packing
@@ -90,7 +90,7 @@ def test_generators_are_seeded_and_follow_their_class():
 
 
 def test_recombined_layouts_lose_their_surplus_boxes():
-    grid = Grid.of(Instance([10], [[6], [4], [5], [3]]), "obpp")
+    grid = IntegerGrid.of(Instance([10], [[6], [4], [5], [3]]), "obpp")
     progress, packer = Progress("obpp", grid, Deadline()), Packer(grid)
     selections = ([1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 0, 1], [1, 0, 0, 1])
     layouts = [packer.fit(np.array(selection), 1, Deadline()) for selection in selections]

@@ -14,8 +14,8 @@ from relax.checker.boxes import boxes_of
 from relax.checker.reading import Clock
 from relax.checker.scales import read_row
 from relax.fitting.slices import Slicer
-from relax.fitting.tester import Judge
-from relax.instance.grid import Grid
+from relax.fitting.tester import FitTester
+from relax.instance.grid import IntegerGrid
 from relax.proofs.certificate import row_document
 from relax.scales.row import Scale
 from relax.scales.source import SOURCES, Source
@@ -25,11 +25,11 @@ CARTONS = Instance([7, 9, 12], [Box([3, 3, 4], 7), Box([2, 3, 7], 17)], "cartons
 
 def slice_rows(instance):
     """Across each axis, a row against all boxes together, which the checker must read the same."""
-    grid = Grid.of(instance, "okp", merge=False)
+    grid = IntegerGrid.of(instance, "okp", merge=False)
     boxes = boxes_of(instance, instance.container, False, [], Clock(60))
     for axis in range(grid.dimensions):
         section = Source(grid.section(axis), SOURCES["generated"])
-        slicer = Slicer(grid, axis, section, Judge(section, subsets=True).examine)
+        slicer = Slicer(grid, axis, section, FitTester(section, subsets=True).examine)
         if row := slicer.cut_off(grid.copies, [Scale.original(grid, axis)], 300):
             assert read_row(boxes, row_document(row)) == (row.coefficients.tolist(), row.capacity)
             yield row

@@ -109,7 +109,7 @@ class Cell:
         return replace(result, seconds=building + result.seconds)
 
 
-def grid_of(
+def cells_of(
     problem: str,
     methods: Sequence[str] | None,
     scales: Sequence[str] | None,

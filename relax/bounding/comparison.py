@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from relax.bounding.cells import grid_of
+from relax.bounding.cells import cells_of
 from relax.bounding.result import gap
 from relax.instance import Instance, Number
 from relax.instance.numbers import outward
@@ -38,7 +38,7 @@ def compare(
     `models` are Python files with your own model, functions or scales. `gap` is the percentage between a
     row's bound and the best packing that any row found for its instance.
     """
-    cells = grid_of(problem, methods, scales, models, time_limit, solver)
+    cells = cells_of(problem, methods, scales, models, time_limit, solver)
     rows = [{"instance": k, **cell.row(each)} for k, each in enumerate(instance_list(instances)) for cell in cells]
     return frame_of(scored(rows))
 

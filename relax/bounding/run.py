@@ -9,14 +9,14 @@ from relax.bounding.materials import added_up
 from relax.bounding.result import Interrupted, Result
 from relax.functions import DualFeasibleFunction
 from relax.instance import PROBLEMS, Instance
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.instance.numbers import show
 from relax.methods import METHODS
 from relax.plumbing.clock import Deadline
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import counted, quoted
 from relax.proofs.progress import Progress
-from relax.proofs.steps import Guide, Limit, Misfit
+from relax.proofs.steps import Inequality, Misfit, Surrogate
 from relax.relaxations import strip
 from relax.relaxations.fractional import prove_fractional
 from relax.scales.conservative import ConservativeScale, as_row, check_overlaps
@@ -117,9 +117,9 @@ def check_options(problem: str, method: str, scales: str, time_limit: float, sol
         raise InputError(f"the time limit must be a number of seconds above zero, not {quoted(time_limit)}")
 
 
-def prepare(instance: Instance, problem: str, *, merge: bool = True) -> Grid:
+def prepare(instance: Instance, problem: str, *, merge: bool = True) -> IntegerGrid:
     """The grid, unless the problem has no solution for a plain reason."""
-    grid = Grid.of(instance, problem, merge=merge)
+    grid = IntegerGrid.of(instance, problem, merge=merge)
     limit = instance.max_weight
     if grid.misfits and problem in ("obpp", "spp"):
         heavy = limit is not None and instance.boxes[grid.misfits[0]].weight > limit
@@ -153,10 +153,10 @@ def _start(progress: Progress, source: Source) -> None:
         strip.height_by_tallest(progress)
     for row in source.fixed:
         if problem == "okp":
-            prove_fractional(progress, Guide([(1, row)]))
+            prove_fractional(progress, Surrogate([(1, row)]))
         elif problem == "spp":
             strip.height_by_row(progress, row)
         else:
-            progress.prove_containers(Limit.of_row(row))
+            progress.prove_containers(Inequality.of_row(row))
     if problem == "okp" and not progress.bound and not grid.min_copies.any():
         progress.offer([(grid.sizes[:0], 1)])

@@ -41,11 +41,11 @@ def _grid_settings(given: dict[str, Any]) -> dict[str, Any]:
 @options.reading
 def compare(problem: str, files: Sequence[Path], plot: Path | None, as_json: bool, **given: Any) -> None:
     """Methods and scales side by side, for okp, obpp, spp or opp."""
-    from relax.bounding.cells import grid_of
+    from relax.bounding.cells import cells_of
     from relax.bounding.comparison import frame_of, scored
     from relax.bounding.run import prepare
 
-    cells = grid_of(problem, **_grid_settings(given))
+    cells = cells_of(problem, **_grid_settings(given))
     instances = options.load(files, given, problem)
     options.check_outputs(files, plot=plot)
     table, status = [], 0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from relax.instance import Overlap
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.packing.packing import Layout
 from relax.plumbing.arrays import MACHINE_LIMIT, Array
 from relax.plumbing.clock import Deadline, OutOfTime
@@ -27,11 +27,15 @@ class TooLargeForCpSat(Exception):
 
 
 def decide(
-    grid: Grid, selection: Array, deadline: Deadline, containers: int = 1, overlaps: Mapping[Overlap, int] | None = None
+    grid: IntegerGrid,
+    selection: Array,
+    deadline: Deadline,
+    containers: int = 1,
+    overlaps: Mapping[Overlap, int] | None = None,
 ) -> list[Layout] | None:
     """A layout for each container that is used, or None if CP-SAT says that the selection does not fit.
 
-    `overlaps` are as from `Grid.refined_for`.
+    `overlaps` are as from `IntegerGrid.refined_for`.
     """
     if selection.sum() > _MOST_BOXES or max(*grid.container, grid.max_weight or 0) > MACHINE_LIMIT:
         raise TooLargeForCpSat
@@ -68,7 +72,7 @@ def decide(
     return [rows[np.array(starts[-1]) == slot] for slot in sorted(set(starts[-1]))]
 
 
-def _interval(model: Any, grid: Grid, axis: int, kind: int, shape: Any) -> Any:
+def _interval(model: Any, grid: IntegerGrid, axis: int, kind: int, shape: Any) -> Any:
     sizes, side = grid.sizes[axis, grid.first[kind] : grid.first[kind + 1]].tolist(), grid.container[axis]
     start = model.new_int_var(0, side - min(sizes), "")
     if len(set(sizes)) == 1:

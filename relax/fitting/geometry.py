@@ -8,7 +8,7 @@ import numpy as np
 from relax.fitting.projection import project
 from relax.fitting.separation import FITS, REFUTED, UNDECIDED, separate
 from relax.instance import Overlap
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.packing.packing import Layout
 from relax.plumbing.arrays import Array, rescaled
 from relax.plumbing.clock import Deadline
@@ -39,13 +39,13 @@ class _Outcome:
 
 class Geometry:
     @staticmethod
-    def applies_to(grid: Grid) -> bool:
+    def applies_to(grid: IntegerGrid) -> bool:
         return grid.sizes.dtype != object and bool(np.diff(grid.first).max(initial=0) <= _MOST_ORIENTATIONS)
 
     def __init__(
-        self, grid: Grid, deadline: Deadline, *, shrink: bool, overlaps: Mapping[Overlap, int] | None = None
+        self, grid: IntegerGrid, deadline: Deadline, *, shrink: bool, overlaps: Mapping[Overlap, int] | None = None
     ) -> None:
-        """`overlaps` are as from `Grid.refined_for`. Only separation heeds them."""
+        """`overlaps` are as from `IntegerGrid.refined_for`. Only separation heeds them."""
         self._overlaps = overlaps or {}
         self._grid, self._deadline, self._shrinks = grid, deadline, shrink
         self._shapes = (np.ascontiguousarray(grid.sizes), grid.first, np.array(grid.container, dtype=np.int64))

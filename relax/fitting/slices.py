@@ -9,14 +9,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.steps import SliceRow
 from relax.scales.axis_lp import RESOLUTION, AxisLp
 from relax.scales.row import Scale
 from relax.scales.source import Source
-from relax.selections.enumeration import OverBudget, Scan
-from relax.selections.master import Examine, Master
+from relax.selections.enumeration import Enumerator, OverBudget
+from relax.selections.master import Examine, RestrictedMaster
 
 #: A little over the prices' unit, so that the LP's own columns are not found again.
 _LIMIT = RESOLUTION + 20
@@ -27,7 +27,7 @@ _LEAST_GAIN = 1e-4
 _LIFT = 1e-6
 _COLUMNS_PER_ROUND = 3
 _TABLE_STEPS = 512
-#: A step is a round of the LP, a slice examined, or this much of `Scan.work`.
+#: A step is a round of the LP, a slice examined, or this much of `Enumerator.work`.
 _WORK_PER_STEP = 200_000
 #: A proof may use many of these rows.
 _MOST_CHECKING_SECONDS = 3
@@ -39,9 +39,9 @@ class Slicer:
     `section` is the source for `grid.section(axis)`, and `examine` gives a verdict on a selection of it.
     """
 
-    def __init__(self, grid: Grid, axis: int, section: Source, examine: Examine) -> None:
+    def __init__(self, grid: IntegerGrid, axis: int, section: Source, examine: Examine) -> None:
         self._grid, self._axis, self._deadline = grid, axis, section.deadline
-        self._master = Master(section.grid, section.fixed, np.ones(grid.types), examine)
+        self._master = RestrictedMaster(section.grid, section.fixed, np.ones(grid.types), examine)
         self._along = AxisLp(grid, axis)
         self._steps_left = 0.0
 
@@ -64,7 +64,7 @@ class Slicer:
             filled = max(filled + _LEAST_GAIN, float(row.shares @ selection))
         return None
 
-    def _best_prices(self, lengths: Array, to_beat: float) -> Scan | None:
+    def _best_prices(self, lengths: Array, to_beat: float) -> Enumerator | None:
         """The finished scan that proves them; or None if slices of total length `to_beat` cover the `lengths`."""
         master = self._master
         master.lp.set_demands(lengths + _LIFT)
@@ -80,7 +80,7 @@ class Slicer:
             self._steps_left -= len(doubtful)
         return None
 
-    def _finds_columns(self, scan: Scan) -> bool:
+    def _finds_columns(self, scan: Enumerator) -> bool:
         found = 0
         while found < _COLUMNS_PER_ROUND:
             self._steps_left -= 1

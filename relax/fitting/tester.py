@@ -43,7 +43,7 @@ _MOST_SLICED_TYPES = 24
 Verdict = Row | Refutation | Layout | None
 
 
-class Judge:
+class FitTester:
     """Without `subsets`, only rows of the source may cut a selection off."""
 
     def __init__(self, source: Source, *, subsets: bool, shrink: bool = True) -> None:
@@ -142,7 +142,7 @@ class Judge:
             for axis in np.argsort((grid.sizes / np.array(grid.container)[:, None]).mean(axis=1)).tolist():
                 section = Source(grid.section(axis), self.source.recipe, self._deadline)
                 with contextlib.suppress(TooLarge):
-                    slicers[axis] = Slicer(grid, axis, section, Judge(section, subsets=True).examine)
+                    slicers[axis] = Slicer(grid, axis, section, FitTester(section, subsets=True).examine)
         return slicers
 
     def _cross_sections(self, selection: Array, axis: int) -> list[list[Scale]]:

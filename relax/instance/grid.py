@@ -15,7 +15,7 @@ from relax.plumbing.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class IntegerGrid:
     """Trim is taken off, kerf added, equal boxes merged into one *type*, and boxes that cannot fit left out.
 
     A *shape* is a type in one orientation that fits. The shapes of type t are first[t] to first[t + 1] - 1.
@@ -44,7 +44,7 @@ class Grid:
     strip: bool
 
     @classmethod
-    def of(cls, instance: Instance, problem: str, *, merge: bool = True) -> "Grid":
+    def of(cls, instance: Instance, problem: str, *, merge: bool = True) -> "IntegerGrid":
         """For SPP, the last axis is made long enough for all boxes on top of each other."""
         strip = problem == "spp"
         if instance.container[-1] is None and not strip:
@@ -120,7 +120,7 @@ class Grid:
         """Each type's minimum over its shapes, along the last dimension of the array."""
         return np.minimum.reduceat(per_shape, self.first[:-1], axis=-1) if self.turns else per_shape
 
-    def subset(self, selection: Array) -> "Grid":
+    def subset(self, selection: Array) -> "IntegerGrid":
         """The grid of only the selected boxes."""
         kept = np.flatnonzero(selection)
         return replace(
@@ -134,7 +134,7 @@ class Grid:
             members=[self.members[index] for index in kept.tolist()],
         )
 
-    def refined_for(self, overlaps: Sequence[Overlap]) -> tuple["Grid", dict[Overlap, int]]:
+    def refined_for(self, overlaps: Sequence[Overlap]) -> tuple["IntegerGrid", dict[Overlap, int]]:
         """A grid fine enough for any packing with these overlaps; and for each, the steps that its boxes must share.
 
         Overlapping is a strict inequality between positions. A cycle of constraints has at most one for each joined
@@ -151,7 +151,7 @@ class Grid:
         finer = replace(self, container=container, units=units, sizes=integers(sizes, max(container)))
         return finer, {each: int(kerfs[each.axis] * parts[each.axis]) + 1 for each in overlaps}
 
-    def section(self, axis: int) -> "Grid":
+    def section(self, axis: int) -> "IntegerGrid":
         """The same types and shapes with one axis left out. A cross-section need not meet the required boxes."""
         kept = [other for other in range(self.dimensions) if other != axis]
         return replace(

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from relax.fitting.cp_sat import TooLargeForCpSat, decide
-from relax.fitting.tester import Judge, Verdict
-from relax.methods.okp.threshold_search import Descent
+from relax.fitting.tester import FitTester, Verdict
+from relax.methods.okp.threshold_search import ThresholdSearch
 from relax.plumbing.arrays import Array
 from relax.plumbing.clock import OutOfTime
 from relax.proofs.progress import Progress
@@ -16,7 +16,7 @@ from relax.scales.source import Source
 from relax.selections.cut_pool import TooLarge
 
 
-class _DecidingJudge(Judge):
+class _DecidingTester(FitTester):
     def _tests(self, selection: Array, level: int) -> Iterator[Verdict]:
         yield from super()._tests(selection, level)
         if level == 2:
@@ -41,8 +41,8 @@ def _close_value(progress: Progress, source: Source) -> None:
     try:
         lp = KnapsackLp(source.grid, source.fixed)
         tighten(unproved, source, lp, quick=True, rounds=15)
-        descent = Descent(unproved, _DecidingJudge(source, subsets=True), lp)
-        if not (descent.run(1) and descent.run(2)):
+        search = ThresholdSearch(unproved, _DecidingTester(source, subsets=True), lp)
+        if not (search.run(1) and search.run(2)):
             raise OutOfTime
     finally:
         progress.reached, progress.packing = unproved.reached, unproved.packing

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.packing.kernel import pack
 from relax.packing.packing import Layout
 from relax.plumbing.arrays import Array, rescaled
@@ -19,7 +19,7 @@ _SLICE = 8_000_000
 
 
 class Packer:
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: IntegerGrid) -> None:
         self.grid = grid
         self._container = np.array([min(side, _MOST_STEPS) for side in grid.container], dtype=np.int64)
         sizes = [

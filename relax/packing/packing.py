@@ -10,7 +10,7 @@ import numpy as np
 
 from relax.instance.document import to_document
 from relax.instance.fields import Size
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.instance.instance import Instance, Overlap
 from relax.instance.numbers import Number, in_common_unit, plain, to_json
 from relax.plumbing.arrays import Array, integers
@@ -57,7 +57,7 @@ class Packing:
         self._check_geometry()
 
     @classmethod
-    def of(cls, grid: Grid, problem: str, layouts: Sequence[tuple[Layout, int]]) -> "Packing":
+    def of(cls, grid: IntegerGrid, problem: str, layouts: Sequence[tuple[Layout, int]]) -> "Packing":
         boxes, kerf, d = grid.instance.boxes, grid.instance.kerf, grid.dimensions
         sizes, owner = grid.sizes.T.tolist(), grid.owner.tolist()
         names = [_Names(grid.instance, members) if len(members) > 1 else None for members in grid.members]

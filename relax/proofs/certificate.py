@@ -9,7 +9,7 @@ from relax.instance.numbers import to_json
 from relax.plumbing.arrays import Array
 from relax.plumbing.errors import InputError
 from relax.proofs.progress import Progress
-from relax.proofs.steps import CountRow, Groups, Limit, Misfit, Projection, Refutation, SliceRow
+from relax.proofs.steps import CountRow, Groups, Inequality, Misfit, Projection, Refutation, SliceRow
 from relax.scales.row import Row, Scale
 
 _VERSION_2_KEYS = {"trim", "material", "with_overlaps"}
@@ -69,16 +69,16 @@ def _proof(progress: Progress) -> dict[str, Any]:
     return {**merged, "limit": _limit(proof)}
 
 
-def _limit(limit: Limit) -> dict[str, Any]:
+def _limit(limit: Inequality) -> dict[str, Any]:
     enumeration = limit.enumeration
     searched = list(enumeration.rows) if enumeration else []
-    rows = list(dict.fromkeys(searched + [row for guide in limit.guides for _, row in guide.terms]))
+    rows = list(dict.fromkeys(searched + [row for surrogate in limit.surrogates for _, row in surrogate.terms]))
     number = {row: index for index, row in enumerate(rows)}
     document = {
         "prices": limit.prices.tolist(),
-        "at_most": limit.limit,
+        "at_most": limit.at_most,
         "rows": [row_document(row) for row in rows],
-        "guides": [[[times, number[row]] for times, row in guide.terms] for guide in limit.guides],
+        "guides": [[[times, number[row]] for times, row in surrogate.terms] for surrogate in limit.surrogates],
     }
     if enumeration:
         refutations = [refutation_document(refutation) for refutation in enumeration.refutations]

@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.instance.numbers import Number, show, show_size
 from relax.plumbing.arrays import Array, exact_dot
 from relax.plumbing.text import counted, listing, printable
 from relax.proofs.progress import Progress
-from relax.proofs.steps import CountRow, Groups, Limit, Misfit, Projection, Proof, Refutation, SliceRow
+from relax.proofs.steps import CountRow, Groups, Inequality, Misfit, Projection, Proof, Refutation, SliceRow
 from relax.scales.row import Row
 
 
@@ -18,18 +18,18 @@ def leading_row(proof: Proof | None) -> Row | None:
     """The row, if the proof rests on just one."""
     if isinstance(proof, Refutation):
         return proof.reason if isinstance(proof.reason, Row) else None
-    if not isinstance(proof, Limit):
+    if not isinstance(proof, Inequality):
         return None
     search = proof.enumeration
-    rows = {row for guide in proof.guides for _, row in guide.terms} | set(search.rows if search else ())
+    rows = {row for surrogate in proof.surrogates for _, row in surrogate.terms} | set(search.rows if search else ())
     return rows.pop() if len(rows) == 1 and not (search and search.refutations) else None
 
 
 def weightiest_row(proof: Proof | None) -> Row | None:
     """The row that does the most, preferring one that changes sizes."""
-    if not isinstance(proof, Limit):
+    if not isinstance(proof, Inequality):
         return None
-    terms = sorted(proof.guides[0].terms, key=lambda term: -term[0] * term[1].capacity)
+    terms = sorted(proof.surrogates[0].terms, key=lambda term: -term[0] * term[1].capacity)
     rows = [*(row for _, row in terms), *(proof.enumeration.rows if proof.enumeration else ())]
     return next((row for row in rows if any(scale.name != "id" for scale in row.scales)), rows[0])
 
@@ -54,21 +54,21 @@ def explanation(progress: Progress) -> str:
         needs = sorted((limit.containers(selection[selection > 0]) for selection, limit in proof.parts), reverse=True)
         lines.append(f"The larger boxes form {len(needs)} groups, and no two from different groups fit side by side.")
         lines.append(f"Bounded one by one, the groups need {' + '.join(map(str, needs))} containers.")
-    elif isinstance(proof, Limit):
+    elif isinstance(proof, Inequality):
         lines += _limit(progress, proof)
     return "\n".join(lines)
 
 
-def _limit(progress: Progress, limit: Limit) -> list[str]:
+def _limit(progress: Progress, limit: Inequality) -> list[str]:
     grid, search = progress.proof_grid, limit.enumeration
-    terms, row = limit.guides[0].terms, weightiest_row(limit)
+    terms, row = limit.surrogates[0].terms, weightiest_row(limit)
     assert row is not None
     counts = [each for _, each in terms if isinstance(each, CountRow) and each is not row]
     lines = [line for each in [*counts, row] for line in _changes(grid, each)]
     if progress.problem != "okp" and not search:
         return [*lines, _filling(row, grid.copies)]
     if progress.problem != "okp":
-        need = _approximately(Fraction(exact_dot(limit.prices, grid.copies), limit.limit))
+        need = _approximately(Fraction(exact_dot(limit.prices, grid.copies), limit.at_most))
         finding = f"Under prices found by LP, all boxes together cost {need} times the most that one container holds."
     elif progress.bound < 0:
         finding = "The minimum copies alone are too much for the container."
@@ -85,7 +85,7 @@ def _limit(progress: Progress, limit: Limit) -> list[str]:
     return [*lines, finding]
 
 
-def _refutation(grid: Grid, refutation: Refutation) -> list[str]:
+def _refutation(grid: IntegerGrid, refutation: Refutation) -> list[str]:
     subset, reason = grid.subset(refutation.selection), refutation.reason
     boxes = [
         f"{count} of {grid.instance.label(members[0])}"
@@ -100,7 +100,7 @@ def _refutation(grid: Grid, refutation: Refutation) -> list[str]:
     return [*lines, f"However they are arranged, two of them overlap ({len(reason.pairs):,} cases checked)."]
 
 
-def _changes(grid: Grid, row: Row) -> list[str]:
+def _changes(grid: IntegerGrid, row: Row) -> list[str]:
     if isinstance(row, CountRow):
         return [f"No more than {counted(row.capacity, 'box')} can lie in one container."]
     if not row.scales:
@@ -122,9 +122,9 @@ def _changes(grid: Grid, row: Row) -> list[str]:
     return [*lines, *_cross_sections(grid, row)] if isinstance(row, SliceRow) else lines
 
 
-def _cross_sections(grid: Grid, row: SliceRow) -> list[str]:
+def _cross_sections(grid: IntegerGrid, row: SliceRow) -> list[str]:
     shares = [
-        f"{grid.instance.label(members[0])} as {round(100 * price / row.limit.limit, 1):g}%"
+        f"{grid.instance.label(members[0])} as {round(100 * price / row.limit.at_most, 1):g}%"
         for members, price in zip(grid.members, row.limit.prices.tolist(), strict=True)
         if price
     ]

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.instance.instance import Overlap
 from relax.instance.numbers import Number, plain, show
 from relax.packing.packing import Layout, Packing
 from relax.plumbing.arrays import exact_dot
 from relax.plumbing.clock import Deadline
-from relax.proofs.steps import Limit, Proof
+from relax.proofs.steps import Inequality, Proof
 
 
 @dataclass(eq=False)
@@ -20,7 +20,7 @@ class Progress:
     """Bounds are whole numbers of the grid's steps. For OPP the bound is on containers: 2 means "no"."""
 
     problem: str
-    grid: Grid
+    grid: IntegerGrid
     deadline: Deadline
     solver: str = "cbc"
     overlaps: Sequence[Overlap] = ()
@@ -29,7 +29,7 @@ class Progress:
     bound: int = field(init=False)
     proof: Proof | None = None
     #: The grid that the proof speaks of. For SPP it has the greatest height that is ruled out.
-    proof_grid: Grid = field(init=False)
+    proof_grid: IntegerGrid = field(init=False)
     #: The value of the best packing, in the same steps as the bound.
     reached: int | None = None
     packing: Packing | None = None
@@ -53,13 +53,13 @@ class Progress:
         """Whether no more work can change the result."""
         return self.bound == self.reached or self.bound < 0 or (self.problem == "opp" and self.bound > 1)
 
-    def prove(self, bound: int, proof: Proof, grid: Grid | None = None) -> None:
+    def prove(self, bound: int, proof: Proof, grid: IntegerGrid | None = None) -> None:
         if self.proof is None or self.stronger(bound, self.bound):
             self.bound, self.proof, self.proof_grid = bound, proof, grid or self.grid
             self.history.append((self.deadline.elapsed, bound))
             self._check_consistent()
 
-    def prove_containers(self, limit: Limit) -> None:
+    def prove_containers(self, limit: Inequality) -> None:
         self.prove(limit.containers(self.grid.copies), limit)
 
     def claim(self, bound: int) -> None:
@@ -75,7 +75,7 @@ class Progress:
             self.warn(f"the solver claimed {wrong}, which an exact check contradicts; the bound shown is valid")
             self.claimed = None
 
-    def offer(self, layouts: Sequence[tuple[Layout, int]], grid: Grid | None = None) -> None:
+    def offer(self, layouts: Sequence[tuple[Layout, int]], grid: IntegerGrid | None = None) -> None:
         """Check a packing, and keep it if it is the best so far."""
         packing = Packing.of(grid or self.grid, self.problem, layouts)
         reached = math.ceil(self.to_steps(packing.value))

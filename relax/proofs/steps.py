@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array, exact_dot, integers
 from relax.scales.row import Row, Scale
 
@@ -52,7 +52,7 @@ class Refutation:
 
 
 @dataclass(frozen=True, eq=False)
-class Guide:
+class Surrogate:
     """A sum of rows with whole multipliers, itself a valid row."""
 
     terms: Sequence[tuple[int, Row]]
@@ -65,7 +65,7 @@ class Guide:
         return Row(coefficients, sum(times * row.capacity for times, row in self.terms), ())
 
     @classmethod
-    def of(cls, rows: Sequence[Row], prices: Array) -> "Guide":
+    def of(cls, rows: Sequence[Row], prices: Array) -> "Surrogate":
         """The sum that approximates float prices on the rows, each taken with capacity 1."""
         top = float(prices.max())
         priced = [(price / top, row) for price, row in zip(prices.tolist(), rows, strict=True) if price > 1e-12 * top]
@@ -86,31 +86,31 @@ class Enumeration:
 
 
 @dataclass(frozen=True, eq=False)
-class Limit:
-    """prices · selection ≤ limit for every selection that fits in one container; −1 says that none does.
+class Inequality:
+    """prices · selection ≤ at_most for every selection that fits in one container; −1 says that none does.
 
-    Without an enumeration, the fractional knapsack on the first guide shows it.
+    Without an enumeration, the fractional knapsack on the first surrogate shows it.
     """
 
     prices: Array
-    limit: int
-    guides: Sequence[Guide]
+    at_most: int
+    surrogates: Sequence[Surrogate]
     enumeration: Enumeration | None = None
 
     def containers(self, copies: Array) -> int:
         """No container holds more than the limit, so the total price says how many it takes."""
-        return -(-exact_dot(self.prices, copies) // self.limit)
+        return -(-exact_dot(self.prices, copies) // self.at_most)
 
     @classmethod
-    def of_row(cls, row: Row) -> "Limit":
-        return cls(row.coefficients, row.capacity, [Guide([(1, row)])])
+    def of_row(cls, row: Row) -> "Inequality":
+        return cls(row.coefficients, row.capacity, [Surrogate([(1, row)])])
 
 
 @dataclass(frozen=True, eq=False)
 class CountRow(Row):
     """No more than `capacity` boxes fit, as the limit shows."""
 
-    limit: Limit
+    limit: Inequality
 
     @property
     def name(self) -> str:
@@ -122,13 +122,15 @@ class SliceRow(Row):
     """Its one scale is on `axis`. The limit speaks of `grid.section(axis)`, and its prices serve as cross-sections."""
 
     axis: int
-    limit: Limit
+    limit: Inequality
     checking_seconds: float
 
     @classmethod
-    def along(cls, grid: Grid, axis: int, scale: Scale, limit: Limit, checking_seconds: float) -> "SliceRow":
+    def along(
+        cls, grid: IntegerGrid, axis: int, scale: Scale, limit: Inequality, checking_seconds: float
+    ) -> "SliceRow":
         coefficients = limit.prices * grid.least(scale.sizes).astype(object)
-        capacity = limit.limit * scale.capacity
+        capacity = limit.at_most * scale.capacity
         return cls(integers(coefficients, capacity), capacity, (scale,), axis, limit, checking_seconds)
 
     @property
@@ -147,7 +149,7 @@ class Misfit:
 class Groups:
     """Selections of which no two have boxes in one container, each with a limit for `grid.subset(selection)`."""
 
-    parts: Sequence[tuple[Array, Limit]]
+    parts: Sequence[tuple[Array, Inequality]]
 
 
-Proof = Limit | Refutation | Misfit | Groups
+Proof = Inequality | Refutation | Misfit | Groups

@@ -7,7 +7,7 @@ import numpy as np
 
 from relax.plumbing.arrays import Array
 from relax.proofs.progress import Progress
-from relax.proofs.steps import Guide, Limit
+from relax.proofs.steps import Inequality, Surrogate
 from relax.relaxations.fractional import prove_fractional
 from relax.scales.paper import sweep, tables_hold_all
 from relax.scales.row import Row
@@ -31,17 +31,17 @@ def containers_by_functions(progress: Progress, source: Source) -> None:
         fine = math.prod(source.grid.container) * volumes[best] * _FLOAT_ERROR > 1
         ties = np.flatnonzero(volumes >= volumes[best] * (1 - _FLOAT_ERROR))[:_MOST_TIES].tolist() if fine else []
         for position in [best, *ties]:
-            progress.prove_containers(Limit.of_row(products.row(products.index(position))))
+            progress.prove_containers(Inequality.of_row(products.row(products.index(position))))
     if source.recipe.includes_paper and not tables_hold_all(source.grid):
         for row in sweep(source.grid, copies, lambda: progress.bound * (1 + _FLOAT_ERROR), progress.deadline):
-            progress.prove_containers(Limit.of_row(row))
+            progress.prove_containers(Inequality.of_row(row))
 
 
 def containers_by_lp(progress: Progress, source: Source) -> list[Row]:
     """Lemma 12 over generated scales, which are returned."""
     rows = []
     for row in source.generate(source.grid.copies, goal=progress.bound):
-        progress.prove_containers(Limit.of_row(row))
+        progress.prove_containers(Inequality.of_row(row))
         rows.append(row)
         if progress.settled:
             break
@@ -86,4 +86,4 @@ def _generated_for(source: Source, solutions: list[Array]) -> Iterator[Row]:
 
 def value(progress: Progress, source: Source) -> None:
     """The best fractional knapsack."""
-    best_single_row(source, lambda row: prove_fractional(progress, Guide([(1, row)])))
+    best_single_row(source, lambda row: prove_fractional(progress, Surrogate([(1, row)])))

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.progress import Progress
-from relax.proofs.steps import CountRow, Guide, Limit
+from relax.proofs.steps import CountRow, Inequality, Surrogate
 from relax.scales.row import Row
 
 
-def fractional_knapsack(grid: Grid, row: Row) -> tuple[int, Array]:
+def fractional_knapsack(grid: IntegerGrid, row: Row) -> tuple[int, Array]:
     """The bound on value, rounded down, or −1 if the minimum copies break the row; and the amounts taken.
 
     Floats only pick the box that is split. Its value per size is a price for the row, and any price
@@ -36,15 +36,15 @@ def fractional_knapsack(grid: Grid, row: Row) -> tuple[int, Array]:
     return exact_dot(grid.values, grid.min_copies) + (room * value + exact_dot(gains, optional)) // size, amounts
 
 
-def prove_fractional(progress: Progress, guide: Guide) -> Array:
-    """Record the guide's bound, and return the amounts that attain it."""
-    bound, amounts = fractional_knapsack(progress.grid, guide.row)
-    progress.prove(bound, Limit(progress.grid.values, bound, [guide]))
+def prove_fractional(progress: Progress, surrogate: Surrogate) -> Array:
+    """Record the surrogate's bound, and return the amounts that attain it."""
+    bound, amounts = fractional_knapsack(progress.grid, surrogate.row)
+    progress.prove(bound, Inequality(progress.grid.values, bound, [surrogate]))
     return amounts
 
 
-def count_row(grid: Grid, row: Row) -> CountRow:
+def count_row(grid: IntegerGrid, row: Row) -> CountRow:
     """The most whole boxes that the row has room for. This holds for selections, and not for their fractions."""
     ones = np.ones(grid.types, dtype=np.int64)
     most, _ = fractional_knapsack(replace(grid, values=ones, min_copies=0 * ones), row)
-    return CountRow(ones, most, (), Limit(ones, most, [Guide([(1, row)])]))
+    return CountRow(ones, most, (), Inequality(ones, most, [Surrogate([(1, row)])]))

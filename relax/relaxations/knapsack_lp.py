@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array
 from relax.plumbing.clock import Deadline
 from relax.plumbing.highs import INFINITY, WarmLp
 from relax.proofs.progress import Progress
-from relax.proofs.steps import Guide
+from relax.proofs.steps import Surrogate
 from relax.relaxations.fractional import prove_fractional
 from relax.scales.row import Row
 from relax.scales.source import Source
@@ -18,7 +18,7 @@ _ROWS_PER_ROUND = 6
 
 
 class KnapsackLp:
-    def __init__(self, grid: Grid, rows: Sequence[Row]) -> None:
+    def __init__(self, grid: IntegerGrid, rows: Sequence[Row]) -> None:
         self.rows: list[Row] = []
         #: The rows with a price in the last solution.
         self.binding: list[Row] = []
@@ -40,26 +40,26 @@ class KnapsackLp:
             self.rows += new
         return bool(new)
 
-    def maximise(self, prices: Array, deadline: Deadline) -> Guide | None:
+    def maximise(self, prices: Array, deadline: Deadline) -> Surrogate | None:
         """The sum of rows that proves the optimum, or None if the minimum copies break a row."""
         costs = np.asarray(prices / max(1, prices.max()), dtype=float) * self._unit
         self._lp.set_costs(-costs / max(costs.max(), 1e-300))
         if not self._lp.solve(deadline):
             return None
         self.amounts = np.maximum(self._lp.values, 0) * self._unit
-        guide = Guide.of(self.rows, np.maximum(-self._lp.duals, 0))
-        self.binding = [row for _, row in guide.terms]
-        return guide
+        surrogate = Surrogate.of(self.rows, np.maximum(-self._lp.duals, 0))
+        self.binding = [row for _, row in surrogate.terms]
+        return surrogate
 
 
 def tighten(progress: Progress, source: Source, lp: KnapsackLp, *, quick: bool = False, rounds: int = 300) -> None:
     """Solve and add violated rows in turn, recording each round's bound."""
     for _ in range(rounds):
-        guide = lp.maximise(source.grid.values, progress.deadline)
-        if guide is None:
+        surrogate = lp.maximise(source.grid.values, progress.deadline)
+        if surrogate is None:
             worst = max(lp.rows, key=lambda row: row.load(source.grid.min_copies))
-            prove_fractional(progress, Guide([(1, worst)]))
+            prove_fractional(progress, Surrogate([(1, worst)]))
             return
-        prove_fractional(progress, guide)
+        prove_fractional(progress, surrogate)
         if progress.settled or not lp.add(source.violated(lp.amounts, _ROWS_PER_ROUND, quick=quick)):
             return

@@ -4,7 +4,7 @@ import numpy as np
 
 from relax.plumbing.errors import InputError
 from relax.proofs.progress import Progress
-from relax.proofs.steps import Limit
+from relax.proofs.steps import Inequality
 from relax.relaxations.closed_form import containers_by_functions, containers_by_lp
 from relax.scales.exact import stretch_all
 from relax.scales.row import Row, Scale
@@ -27,7 +27,7 @@ def stretch(progress: Progress, source: Source) -> None:
                 row = _stretched(progress, row, axis)
             except InputError as error:
                 progress.warn(f"the boxes were not stretched on axis {axis + 1}: {error}")
-            progress.prove_containers(Limit.of_row(row))
+            progress.prove_containers(Inequality.of_row(row))
 
 
 def _stretched(progress: Progress, row: Row, axis: int) -> Row:

@@ -3,20 +3,20 @@
 import math
 from copy import copy
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.proofs.progress import Progress
-from relax.proofs.steps import Limit, Misfit
+from relax.proofs.steps import Inequality, Misfit
 from relax.scales.row import Row, Scale
 from relax.scales.source import Source
 
 
-def trial_grid(progress: Progress, height: int) -> Grid:
+def trial_grid(progress: Progress, height: int) -> IntegerGrid:
     """The strip closed at `height` steps."""
     closed = copy(progress.grid.instance)
     # Not through the constructor: a sum of heights may have more digits than any input.
     vars(closed)["container"] = (*closed.container[:-1], progress.from_steps(height))
     vars(closed)["trim"] = closed.trim and (*closed.trim[:-1], (0, 0))
-    return Grid.of(closed, "opp")
+    return IntegerGrid.of(closed, "opp")
 
 
 def height_by_tallest(progress: Progress) -> None:
@@ -31,7 +31,7 @@ def height_by_row(progress: Progress, row: Row) -> None:
     if height > progress.bound:
         trial = trial_grid(progress, height - 1)
         scales = [scale.restricted(strip.sizes[-1] < height) for scale in row.scales[:-1]]
-        progress.prove(height, Limit.of_row(Row.of(trial, [*scales, Scale.original(trial, -1)])), trial)
+        progress.prove(height, Inequality.of_row(Row.of(trial, [*scales, Scale.original(trial, -1)])), trial)
 
 
 def height(progress: Progress, source: Source) -> None:

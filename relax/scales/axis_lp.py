@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array, rescaled
 from relax.plumbing.clock import Deadline
 from relax.plumbing.highs import INFINITY, WarmLp
@@ -22,7 +22,7 @@ _LINES_PER_ROUND = 40
 
 
 class AxisLp:
-    def __init__(self, grid: Grid, axis: int) -> None:
+    def __init__(self, grid: IntegerGrid, axis: int) -> None:
         self._grid = grid
         length = grid.container[axis]
         grouped = grid.shapes > _MOST_VARIABLES

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from relax.functions import DualFeasibleFunction
 from relax.functions.combine import name_of
 from relax.instance import Instance, Number, Overlap
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.instance.numbers import exact, in_common_unit, plain
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import quoted
@@ -143,7 +143,7 @@ class ConservativeScale:
             raise InputError(f"{self.name} is not conservative: {violation}")
 
 
-def as_row(scale: ConservativeScale, grid: Grid) -> Row:
+def as_row(scale: ConservativeScale, grid: IntegerGrid) -> Row:
     """The scale's row on a grid of unmerged boxes, once it has been tested there."""
     if (scale.instance.container, scale.instance.boxes) != (grid.instance.container, grid.instance.boxes):
         raise InputError(f"the scale {quoted(scale.name)} was made for another instance")

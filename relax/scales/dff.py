@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from relax.functions.catalogue import FAMILIES
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.scales.products import Products, most_per_axis, most_per_table
 from relax.scales.row import Scale
 from relax.scales.table import Table, axis_of
@@ -11,7 +11,7 @@ from relax.scales.table import Table, axis_of
 _MOST_PER_FAMILY = 150
 
 
-def dff_products(grid: Grid, own: Sequence[Sequence[Scale]] = ()) -> Products:
+def dff_products(grid: IntegerGrid, own: Sequence[Sequence[Scale]] = ()) -> Products:
     """`own` holds further scales for each axis."""
     most = most_per_axis(grid, max(1, len(grid.closed_axes)))
     most_each = max(2, min(_MOST_PER_FAMILY, most_per_table(grid) // 3))

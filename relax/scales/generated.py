@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array
 from relax.plumbing.clock import Deadline
 from relax.scales.row import Row, Scale
@@ -22,7 +22,7 @@ _LEAST_PROGRESS = 0.25
 class Generator:
     """With `alternate`, all axes are improved in turn; without, one axis each (the bar relaxation)."""
 
-    def __init__(self, grid: Grid, *, alternate: bool) -> None:
+    def __init__(self, grid: IntegerGrid, *, alternate: bool) -> None:
         self._grid = grid
         self._alternate = alternate
         self._axes = list(grid.closed_axes)

@@ -6,21 +6,21 @@ from fractions import Fraction
 from relax.functions import DualFeasibleFunction
 from relax.functions.combine import name_of
 from relax.functions.family import unit_interval
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.instance.numbers import in_common_unit
 from relax.plumbing.errors import InputError
 from relax.scales.exact import best_line
 from relax.scales.row import Row, Scale
 
 
-def from_function(grid: Grid, axis: int, function: DualFeasibleFunction) -> Scale:
+def from_function(grid: IntegerGrid, axis: int, function: DualFeasibleFunction) -> Scale:
     name = name_of(function)
     sizes = grid.sizes[axis].tolist()
     shares = {size: function(Fraction(size, grid.container[axis])) for size in set(sizes)}
     return from_shares(grid, axis, [unit_interval(shares[size], f"a value of {name}") for size in sizes], name)
 
 
-def from_shares(grid: Grid, axis: int, shares: Sequence[Fraction], name: str) -> Scale:
+def from_shares(grid: IntegerGrid, axis: int, shares: Sequence[Fraction], name: str) -> Scale:
     """The scale that gives each shape this share of the axis. Raises `InputError` if it is not conservative."""
     capacity, *sizes = in_common_unit([1, *shares], f"the sizes under {name}")[0]
     old, length = grid.sizes[axis].tolist(), grid.container[axis]
@@ -36,7 +36,7 @@ def from_shares(grid: Grid, axis: int, shares: Sequence[Fraction], name: str) ->
     return Scale.reduced(sizes, capacity, name)
 
 
-def from_functions(grid: Grid, functions: Sequence[DualFeasibleFunction]) -> Row:
+def from_functions(grid: IntegerGrid, functions: Sequence[DualFeasibleFunction]) -> Row:
     """Lemma 9: one function for each closed axis."""
     if len(functions) != len(grid.closed_axes):
         raise InputError(f"one function is needed for each of the {len(grid.closed_axes)} axes, not {len(functions)}")

@@ -10,7 +10,7 @@ from relax.functions.identity import IDENTITY
 from relax.functions.plateau import PLATEAU
 from relax.functions.staircase import FIRST_STAIRCASE
 from relax.functions.threshold import THRESHOLD
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array
 from relax.plumbing.clock import Deadline
 from relax.scales.products import MOST_ENTRIES, Products, all_volumes, most_per_axis, most_per_table
@@ -35,17 +35,17 @@ def patterns(dimensions: int) -> list[tuple[Family, ...]]:
     return found + [on(pair, THRESHOLD, IDENTITY) for pair in combinations(axes, 2)]
 
 
-def _most_parameters(grid: Grid) -> int:
+def _most_parameters(grid: IntegerGrid) -> int:
     return most_per_axis(grid, min(2, grid.dimensions))
 
 
-def tables_hold_all(grid: Grid) -> bool:
+def tables_hold_all(grid: IntegerGrid) -> bool:
     """Whether `paper_products` has every parameter. If not, `sweep` goes through the rest."""
     most = _most_parameters(grid)
     return grid.shapes < most or all(len(axis_of(grid, axis).thresholds) <= most for axis in range(grid.dimensions))
 
 
-def paper_products(grid: Grid) -> list[Products]:
+def paper_products(grid: IntegerGrid) -> list[Products]:
     axes = [axis_of(grid, axis) for axis in range(grid.dimensions)]
     most = _most_parameters(grid)
     wanted = patterns(grid.dimensions)
@@ -54,7 +54,7 @@ def paper_products(grid: Grid) -> list[Products]:
     return [Products(grid, [tables[key] for key in enumerate(pattern)]) for pattern in wanted]
 
 
-def sweep(grid: Grid, amounts: Array, to_beat: Callable[[], float], deadline: Deadline) -> Iterator[Row]:
+def sweep(grid: IntegerGrid, amounts: Array, to_beat: Callable[[], float], deadline: Deadline) -> Iterator[Row]:
     """Rows under which `amounts` exceeds `to_beat()`, from all parameters, when the tables cannot hold them all.
 
     Neighbouring parameters form a block, and the block's largest size for each shape bounds all its
@@ -89,14 +89,16 @@ def sweep(grid: Grid, amounts: Array, to_beat: Callable[[], float], deadline: De
                     yield products.row(index)
 
 
-def _tables(grid: Grid, axis: int, family: Family, block: Array, length: int, deadline: Deadline) -> Iterator[Table]:
+def _tables(
+    grid: IntegerGrid, axis: int, family: Family, block: Array, length: int, deadline: Deadline
+) -> Iterator[Table]:
     for start in range(0, len(block), length):
         deadline.check()
         yield Table.of(axis_of(grid, axis), family, block[start : start + length])
 
 
 def _combinations(
-    grid: Grid, pending: list[tuple[int, Family, Array]], length: int, deadline: Deadline
+    grid: IntegerGrid, pending: list[tuple[int, Family, Array]], length: int, deadline: Deadline
 ) -> Iterator[list[Table]]:
     if not pending:
         yield []

@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import MACHINE_LIMIT, Array, spread
 from relax.scales.row import Row
 from relax.scales.table import Table
@@ -21,13 +21,13 @@ _STARTS = 12
 _TURNING_COST = 30
 
 
-def most_per_table(grid: Grid) -> int:
+def most_per_table(grid: IntegerGrid) -> int:
     """Tables of Python's long integers take many times longer to fill."""
     long = any(grid.container[axis] > MACHINE_LIMIT for axis in grid.closed_axes)
     return max(1, MOST_ENTRIES // (max(1, grid.shapes) * (10 * grid.dimensions if long else 1)))
 
 
-def most_per_axis(grid: Grid, varying_axes: int) -> int:
+def most_per_axis(grid: IntegerGrid, varying_axes: int) -> int:
     """How many scales an axis may have for all products to be evaluated in a fraction of a second."""
     cost = max(1, grid.shapes) * (_TURNING_COST if grid.turns else 1)
     products = min(4 * MOST_ENTRIES, 4 * 10**8 / cost)
@@ -35,7 +35,7 @@ def most_per_axis(grid: Grid, varying_axes: int) -> int:
 
 
 class Products:
-    def __init__(self, grid: Grid, tables: Sequence[Table]) -> None:
+    def __init__(self, grid: IntegerGrid, tables: Sequence[Table]) -> None:
         self.grid = grid
         self.tables = tables
         self.shape = tuple(len(table) for table in tables)
@@ -89,7 +89,7 @@ class Products:
         return sorted(set(zip(volumes.max(axis=1).tolist(), indices, strict=True)), reverse=True)
 
 
-def all_volumes(grid: Grid, shares: Sequence[Array], amounts: Array) -> Array:
+def all_volumes(grid: IntegerGrid, shares: Sequence[Array], amounts: Array) -> Array:
     support = _Support(grid, amounts)
     # The longest table goes into the matrix product, and the combinations of the others are spelt out.
     longest = max(range(len(shares)), key=lambda axis: (len(shares[axis]), axis))
@@ -111,7 +111,7 @@ def all_volumes(grid: Grid, shares: Sequence[Array], amounts: Array) -> Array:
 class _Support:
     """The types of which some amount is taken; the rest add nothing to a volume."""
 
-    def __init__(self, grid: Grid, amounts: Array) -> None:
+    def __init__(self, grid: IntegerGrid, amounts: Array) -> None:
         types = np.flatnonzero(amounts)
         self.amounts = amounts[types].astype(float)
         counts = np.diff(grid.first)[types] if grid.turns else np.ones(1, dtype=np.int64)

@@ -9,7 +9,7 @@ from operator import mul
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array, exact_dot, integers, rescaled
 
 #: Searches see rows rounded down to this many steps, which fit 32 bits.
@@ -32,7 +32,7 @@ class Scale:
         return cls(integers((size // divisor for size in sizes), capacity // divisor), capacity // divisor, name, steps)
 
     @classmethod
-    def original(cls, grid: Grid, axis: int) -> "Scale":
+    def original(cls, grid: IntegerGrid, axis: int) -> "Scale":
         return cls(grid.sizes[axis], grid.container[axis], "id")
 
     @cached_property
@@ -53,12 +53,12 @@ class Row:
     scales: tuple[Scale, ...]
 
     @classmethod
-    def of(cls, grid: Grid, scales: Sequence[Scale]) -> "Row":
+    def of(cls, grid: IntegerGrid, scales: Sequence[Scale]) -> "Row":
         volumes, capacity = product(scales, grid.shapes)
         return cls(grid.least(volumes), capacity, tuple(scales))
 
     @classmethod
-    def volume(cls, grid: Grid) -> "Row":
+    def volume(cls, grid: IntegerGrid) -> "Row":
         return cls.of(grid, [Scale.original(grid, axis) for axis in range(grid.dimensions)])
 
     @property
@@ -73,7 +73,7 @@ class Row:
     def rounded(self) -> tuple[Array, int]:
         return rescaled(self.coefficients, self.capacity, ROW_STEPS), min(self.capacity, ROW_STEPS)
 
-    def restricted(self, grid: Grid, selection: Array) -> "Row":
+    def restricted(self, grid: IntegerGrid, selection: Array) -> "Row":
         """The same row for `grid.subset(selection)`."""
         scales = tuple(scale.restricted(selection[grid.owner] > 0) for scale in self.scales)
         return Row(self.coefficients[selection > 0], self.capacity, scales)
@@ -95,7 +95,7 @@ def product(scales: Sequence[Scale], shapes: int) -> tuple[Array, int]:
     return reduce(mul, (scale.sizes.astype(dtype) for scale in scales), np.ones(shapes, dtype=dtype)), capacity
 
 
-def basic_rows(grid: Grid) -> list[Row]:
+def basic_rows(grid: IntegerGrid) -> list[Row]:
     """Volume, and the weight limit if there is one."""
     weight = [] if grid.max_weight is None or grid.strip else [Row(grid.weights, grid.max_weight, ())]
     return [Row.volume(grid), *weight]

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from relax.functions import DualFeasibleFunction
 from relax.functions.identity import IDENTITY
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array
 from relax.plumbing.clock import Deadline
 from relax.scales.dff import dff_products
@@ -25,12 +25,12 @@ def is_violated(row: Row, amounts: Array) -> bool:
     return bool(row.shares @ amounts > 1 + _TOLERANCE)
 
 
-def _with_dff(grid: Grid, own: Sequence[Sequence[Scale]]) -> list[Products]:
+def _with_dff(grid: IntegerGrid, own: Sequence[Sequence[Scale]]) -> list[Products]:
     products = dff_products(grid, own)
     return [products] if products.complete else [products, *paper_products(grid)]
 
 
-def _own_only(grid: Grid, own: Sequence[Sequence[Scale]]) -> list[Products]:
+def _own_only(grid: IntegerGrid, own: Sequence[Sequence[Scale]]) -> list[Products]:
     if not any(own):
         return []
     return [Products(grid, [Table.of_families(axis_of(grid, k), [IDENTITY], 1, each) for k, each in enumerate(own)])]
@@ -39,7 +39,7 @@ def _own_only(grid: Grid, own: Sequence[Sequence[Scale]]) -> list[Products]:
 @dataclass(frozen=True)
 class Recipe:
     #: Builds the products of functions, given the grid and the user's own scales on each axis.
-    products: Callable[[Grid, Sequence[Sequence[Scale]]], list[Products]]
+    products: Callable[[IntegerGrid, Sequence[Sequence[Scale]]], list[Products]]
     includes_paper: bool = False
     #: Whether an LP finds scales: on one axis at a time, and with `alternate` on all together.
     lp: bool = False
@@ -61,7 +61,7 @@ SOURCES = {
 class Source:
     """The rows that one recipe offers for one grid. Far too many exist to list, so they are found on demand."""
 
-    grid: Grid
+    grid: IntegerGrid
     recipe: Recipe
     deadline: Deadline = field(default_factory=Deadline)
     functions: Sequence[DualFeasibleFunction] = ()

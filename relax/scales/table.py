@@ -8,7 +8,7 @@ import numpy as np
 
 from relax.functions.family import Axis, Family
 from relax.functions.identity import IDENTITY
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import MACHINE_LIMIT, Array, spread
 from relax.scales.row import Scale
 
@@ -16,7 +16,7 @@ from relax.scales.row import Scale
 _CHECKABLE = 20_000
 
 
-def axis_of(grid: Grid, axis: int) -> Axis:
+def axis_of(grid: IntegerGrid, axis: int) -> Axis:
     sizes = grid.sizes[axis].astype(np.int64) if grid.container[axis] <= MACHINE_LIMIT else grid.sizes[axis]
     return Axis(2 * sizes, 2 * grid.container[axis], grid.copies[grid.owner], axis not in grid.closed_axes)
 

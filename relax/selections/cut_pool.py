@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.steps import Refutation
 from relax.scales.row import Row
@@ -16,10 +16,10 @@ class TooLarge(Exception):
     """There are too many boxes to go through their selections."""
 
 
-class Pool:
+class CutPool:
     """The minimum copies are taken for granted: moves and bans count the copies beyond them."""
 
-    def __init__(self, grid: Grid, rows: Sequence[Row]) -> None:
+    def __init__(self, grid: IntegerGrid, rows: Sequence[Row]) -> None:
         self.grid = grid
         most = grid.copies - grid.min_copies
         #: Rows that limit the moves, and so belong to every proof.

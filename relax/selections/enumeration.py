@@ -6,13 +6,13 @@ import numpy as np
 
 from relax.plumbing.arrays import Array, exact_dot
 from relax.plumbing.clock import Deadline
-from relax.proofs.steps import Enumeration, Guide, Limit, SliceRow
+from relax.proofs.steps import Enumeration, Inequality, SliceRow, Surrogate
 from relax.relaxations.knapsack_lp import KnapsackLp
-from relax.selections.cut_pool import Pool
+from relax.selections.cut_pool import CutPool
 from relax.selections.kernel import FINISHED, FOUND, advance, best_gains
 
 _SLICE = 2_000_000
-_BUSIEST_GUIDES = 3
+_BUSIEST_SURROGATES = 3
 _TABLE_WORK = 4_000_000
 
 
@@ -20,29 +20,31 @@ class OverBudget(Exception):
     """A scan has done the work that it was allowed."""
 
 
-def guides_for(pool: Pool, lp: KnapsackLp, prices: Array, deadline: Deadline) -> list[Guide]:
-    """The LP's sum of rows is the best guide at the root. Deeper down, volume and the busiest rows take over."""
+def surrogates_for(pool: CutPool, lp: KnapsackLp, prices: Array, deadline: Deadline) -> list[Surrogate]:
+    """The LP's sum of rows is the best surrogate at the root. Deeper down, volume and the busiest rows take over."""
     busiest = pool.used()[0]
     lp.add(busiest[:30])
     best = lp.maximise(prices, deadline)
-    single = dict.fromkeys([lp.rows[0], *busiest[:_BUSIEST_GUIDES]])
-    return [*([best] if best else []), *(Guide([(1, row)]) for row in single if not best or row is not best.row)]
+    single = dict.fromkeys([lp.rows[0], *busiest[:_BUSIEST_SURROGATES]])
+    return [*([best] if best else []), *(Surrogate([(1, row)]) for row in single if not best or row is not best.row)]
 
 
-class Scan:
+class Enumerator:
     """The threshold may be raised along the way. Each selection found must be cut off, or become the threshold."""
 
-    def __init__(self, pool: Pool, prices: Array, guides: Sequence[Guide], threshold: int, steps: int = 8192) -> None:
-        self.pool, self.prices, self.guides, self.threshold = pool, prices, guides, threshold
+    def __init__(
+        self, pool: CutPool, prices: Array, surrogates: Sequence[Surrogate], threshold: int, steps: int = 8192
+    ) -> None:
+        self.pool, self.prices, self.surrogates, self.threshold = pool, prices, surrogates, threshold
         self._steps = max(64, min(steps, _TABLE_WORK // max(1, len(pool.moves))))
         self._base = exact_dot(prices, pool.grid.min_copies)
         self._gains = prices[pool.move_types] * pool.move_copies
         levels = len(pool.order)
-        self._costs = np.zeros((len(pool.moves), len(guides)), dtype=np.int64)
-        self._room = np.zeros(len(guides), dtype=np.int64)
-        self._tables = np.zeros((len(guides), levels + 1, self._steps + 1), dtype=np.int64)
-        for index, guide in enumerate(guides):
-            row = guide.row
+        self._costs = np.zeros((len(pool.moves), len(surrogates)), dtype=np.int64)
+        self._room = np.zeros(len(surrogates), dtype=np.int64)
+        self._tables = np.zeros((len(surrogates), levels + 1, self._steps + 1), dtype=np.int64)
+        for index, surrogate in enumerate(surrogates):
+            row = surrogate.row
             capacity = max(0, row.capacity - exact_dot(row.coefficients, pool.grid.min_copies))
             room = min(capacity, self._steps)
             loads = row.coefficients.astype(object)[pool.move_types] * pool.move_copies
@@ -81,12 +83,12 @@ class Scan:
                 return selection
         return None
 
-    def proof(self) -> tuple[Limit, float]:
+    def proof(self) -> tuple[Inequality, float]:
         """Once `next` has returned None: the proof, and a generous estimate of the seconds needed to check it."""
         rows, refutations = self.pool.used()
         enumeration = Enumeration(self.pool.full_order.tolist(), self._steps, rows, refutations)
         seconds = 6e-8 * self.work + 6e-6 * len(self.pool.order) * len(refutations)
         seconds += sum(refutation.checking_seconds for refutation in refutations)
-        cited = dict.fromkeys([*rows, *(row for guide in self.guides for _, row in guide.terms)])
+        cited = dict.fromkeys([*rows, *(row for surrogate in self.surrogates for _, row in surrogate.terms)])
         seconds += sum(row.checking_seconds for row in cited if isinstance(row, SliceRow))
-        return Limit(self.prices, -1 if self.pool.fatal else self.threshold, self.guides, enumeration), seconds
+        return Inequality(self.prices, -1 if self.pool.fatal else self.threshold, self.surrogates, enumeration), seconds

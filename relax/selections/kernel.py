@@ -14,7 +14,7 @@ FINISHED, FOUND, PAUSED = 0, 1, 2
 
 @kernel
 def best_gains(moves: Array, gains: Array, costs: Array, levels: int, steps: int) -> Array:
-    """table[level, room]: the most that the levels from there on can add within that room on one guide."""
+    """table[level, room]: the most that the levels from there on can add within that room on one surrogate."""
     table = np.zeros((levels + 1, steps + 1), np.int64)
     level = levels
     for move in range(len(moves) - 1, -1, -1):
@@ -34,7 +34,7 @@ def advance(
     gains: Array,
     costs: Array,
     tables: Array,
-    guide_room: Array,
+    surrogate_room: Array,
     loads: Array,
     row_room: Array,
     row_uses: Array,
@@ -51,20 +51,22 @@ def advance(
     A ban is (signature of its levels, the ban before it with the same last level, uses). `state` is
     (depth, work so far). The path is replayed first, so rows and bans may be added between calls.
     """
-    levels, rows, guides = len(newest_ban), len(row_room), len(guide_room)
+    levels, rows, surrogates = len(newest_ban), len(row_room), len(surrogate_room)
     gain, signature = np.zeros(levels + 1, np.int64), np.zeros(levels + 1, np.int64)
-    left, room = np.empty((levels + 1, guides), np.int64), np.empty((levels + 1, rows), np.int32)
+    left, room = np.empty((levels + 1, surrogates), np.int64), np.empty((levels + 1, rows), np.int32)
     counts = np.zeros(levels, np.int16)
-    for guide in range(guides):
-        left[0, guide] = guide_room[guide]
+    for surrogate in range(surrogates):
+        left[0, surrogate] = surrogate_room[surrogate]
     for row in range(rows):
         room[0, row] = row_room[row]
     resume, depth, work = state[0], 0, 0
     while True:
         move = path[depth]
         promising = move < len(moves)
-        for guide in range(guides):
-            promising = promising and gain[depth] + tables[guide, moves[move, 0], left[depth, guide]] > threshold
+        for surrogate in range(surrogates):
+            promising = (
+                promising and gain[depth] + tables[surrogate, moves[move, 0], left[depth, surrogate]] > threshold
+            )
         if not promising:
             state[0] = depth
             if gain[depth] > threshold or depth == 0:
@@ -80,10 +82,10 @@ def advance(
         work += 1
         level, total = moves[move, 0], gain[depth] + gains[move]
         allowed = gains[move] > 0
-        for guide in range(guides):
-            rest = left[depth, guide] - costs[move, guide]
-            left[depth + 1, guide] = rest
-            if rest < 0 or total + tables[guide, level + 1, rest] <= threshold:
+        for surrogate in range(surrogates):
+            rest = left[depth, surrogate] - costs[move, surrogate]
+            left[depth + 1, surrogate] = rest
+            if rest < 0 or total + tables[surrogate, level + 1, rest] <= threshold:
                 allowed = False
                 break
         if allowed:

@@ -5,26 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from relax.instance.grid import Grid
+from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array
 from relax.plumbing.clock import Deadline
 from relax.plumbing.highs import WarmLp
 from relax.proofs.steps import Refutation
 from relax.relaxations.knapsack_lp import KnapsackLp
 from relax.scales.row import Row
-from relax.selections.cut_pool import Pool
-from relax.selections.enumeration import Scan, guides_for
+from relax.selections.cut_pool import CutPool
+from relax.selections.enumeration import Enumerator, surrogates_for
 
-#: `Judge.examine`: the verdict on a selection at an effort.
+#: `FitTester.examine`: the verdict on a selection at an effort.
 Examine = Callable[[Array, int], object]
 
 
-class Master:
+class RestrictedMaster:
     """New columns are only sifted. Greater efforts are kept for those that a solution uses."""
 
-    def __init__(self, grid: Grid, rows: Sequence[Row], demands: Array, examine: Examine) -> None:
+    def __init__(self, grid: IntegerGrid, rows: Sequence[Row], demands: Array, examine: Examine) -> None:
         self._examine = examine
-        self.pool = Pool(grid, rows)
+        self.pool = CutPool(grid, rows)
         self._knapsack = KnapsackLp(grid, rows)
         self.lp = WarmLp.covering(demands)
         self._columns = np.zeros((0, grid.types), dtype=np.int64)
@@ -44,8 +44,10 @@ class Master:
         self._fits = np.append(self._fits, np.full(len(columns), fits))
         self._refuted = np.append(self._refuted, np.zeros(len(columns), dtype=bool))
 
-    def scan(self, prices: Array, threshold: int, steps: int, deadline: Deadline) -> Scan:
-        return Scan(self.pool, prices, guides_for(self.pool, self._knapsack, prices, deadline), threshold, steps)
+    def scan(self, prices: Array, threshold: int, steps: int, deadline: Deadline) -> Enumerator:
+        return Enumerator(
+            self.pool, prices, surrogates_for(self.pool, self._knapsack, prices, deadline), threshold, steps
+        )
 
     def admit(self, selection: Array) -> bool:
         """Make the selection a column or cut it off. Return whether it became one."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from relax.bounding.cells import grid_of
+from relax.bounding.cells import cells_of
 from relax.bounding.comparison import instance_list
 from relax.instance import Instance
 from relax.plumbing.errors import InputError
@@ -41,7 +41,7 @@ def study(
     `reference` is a CSV of known values. `jobs` is the number of local processes; `scheduler` is the address
     of a Dask scheduler to use instead.
     """
-    listed, cells = instance_list(instances), grid_of(problem, methods, scales, models, time_limit, solver)
+    listed, cells = instance_list(instances), cells_of(problem, methods, scales, models, time_limit, solver)
     if not isinstance(jobs, int) or jobs < 1 or (jobs > 1 and scheduler):
         raise InputError("jobs must be a whole number from 1, and cannot be combined with a scheduler")
     known = None if reference is None else read_reference(reference, problem)

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relax.fitting.tester import Judge
+from relax.fitting.tester import FitTester
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.progress import Progress
 from relax.scales.row import Row
 from relax.selections.enumeration import OverBudget
-from relax.selections.master import Master
+from relax.selections.master import RestrictedMaster
 
 _PRICE_STEPS = 2**24
 _TOLERANCE = 1e-6
@@ -26,14 +26,14 @@ _FURTHER_WORK, _REFUTING_WORK = 100_000, 30_000
 _TABLE_STEPS = 2048
 
 
-class Covering:
-    def __init__(self, progress: Progress, judge: Judge, rows: Sequence[Row]) -> None:
+class ColumnGeneration:
+    def __init__(self, progress: Progress, tester: FitTester, rows: Sequence[Row]) -> None:
         self._progress = progress
-        grid = self._grid = judge.source.grid
+        grid = self._grid = tester.source.grid
         #: Prices that no column exceeds. Staying near them keeps the master's prices from jumping about.
         self._centre = max(rows, key=lambda row: row.load(grid.copies)).shares
         self._norm = float(grid.copies.max())
-        self.master = Master(grid, rows, grid.copies / self._norm, judge.examine)
+        self.master = RestrictedMaster(grid, rows, grid.copies / self._norm, tester.examine)
 
     def run(self, level: int, enough: float = np.inf) -> bool:
         """Raise the bound until columns that survive this effort show that the LP has no more to give.
@@ -80,6 +80,6 @@ class Covering:
         if seconds > progress.checking_allowance:
             return found > 0
         progress.prove_containers(proof)
-        if total / proof.limit > inner:
-            self._centre = prices / proof.limit
+        if total / proof.at_most > inner:
+            self._centre = prices / proof.at_most
         return True

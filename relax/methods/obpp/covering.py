@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relax.fitting.tester import Judge
-from relax.methods.obpp.column_generation import Covering
+from relax.fitting.tester import FitTester
+from relax.methods.obpp.column_generation import ColumnGeneration
 from relax.packing.packing import Layout
 from relax.proofs.progress import Progress
 from relax.scales.row import Row
@@ -15,17 +15,17 @@ _MOST_TYPES = 1000
 
 
 def start_covering(
-    progress: Progress, judge: Judge, layouts: list[Layout], generated: Sequence[Row] = ()
-) -> Covering | None:
+    progress: Progress, tester: FitTester, layouts: list[Layout], generated: Sequence[Row] = ()
+) -> ColumnGeneration | None:
     """The set-covering LP, started from packed containers; or None if the instance is too large for it."""
-    source = judge.source
+    source = tester.source
     if source.grid.types > _MOST_TYPES:
         return None
     rows = [*source.fixed, *source.largest(source.grid.copies, 8), *generated]
     try:
-        covering = Covering(progress, judge, rows)
+        covering = ColumnGeneration(progress, tester, rows)
     except TooLarge:
         return None
     if layouts:
-        covering.master.add(np.unique([judge.packer.counts(layout) for layout in layouts], axis=0), fits=True)
+        covering.master.add(np.unique([tester.packer.counts(layout) for layout in layouts], axis=0), fits=True)
     return covering

@@ -6,13 +6,13 @@ from itertools import islice
 
 import numpy as np
 
-from relax.fitting.tester import Judge
-from relax.instance.grid import Grid
+from relax.fitting.tester import FitTester
+from relax.instance.grid import IntegerGrid
 from relax.methods.obpp.covering import start_covering
 from relax.packing.packer import Packer
 from relax.plumbing.arrays import Array
 from relax.proofs.progress import Progress
-from relax.proofs.steps import Groups, Limit
+from relax.proofs.steps import Groups, Inequality
 from relax.relaxations.closed_form import containers_by_functions
 from relax.scales.source import Source
 
@@ -24,7 +24,7 @@ Group = tuple[int, ...]
 def by_groups(progress: Progress, source: Source) -> None:
     grid = source.grid
     packed: dict[Group, int] = {}
-    proved: dict[Group, tuple[int, Limit]] = {}
+    proved: dict[Group, tuple[int, Inequality]] = {}
 
     def selection(group: Group) -> Array:
         return grid.copies * np.isin(np.arange(grid.types), group)
@@ -43,18 +43,18 @@ def by_groups(progress: Progress, source: Source) -> None:
             progress.prove(sum(proved[group][0] for group in groups), Groups(parts))
 
 
-def _bound(source: Source, packed: int, allowance: float) -> tuple[int, Limit]:
+def _bound(source: Source, packed: int, allowance: float) -> tuple[int, Inequality]:
     # It is told the count of a packing, and not offered one: a packing must hold the whole instance.
     part = Progress("obpp", source.grid, source.deadline, checking_allowance=allowance, reached=packed)
-    part.prove_containers(Limit.of_row(source.fixed[0]))
+    part.prove_containers(Inequality.of_row(source.fixed[0]))
     containers_by_functions(part, source)
-    if not part.settled and (covering := start_covering(part, Judge(source, subsets=True), [])):
+    if not part.settled and (covering := start_covering(part, FitTester(source, subsets=True), [])):
         covering.run(1)
-    assert isinstance(part.proof, Limit)
+    assert isinstance(part.proof, Inequality)
     return part.bound, part.proof
 
 
-def _splits(grid: Grid) -> Iterator[list[Group]]:
+def _splits(grid: IntegerGrid) -> Iterator[list[Group]]:
     """Leave out, one by one, the type that can lie beside the most others, and yield the groups that fall apart."""
     # Along each axis, a type takes the least room in the orientation that is shortest there.
     shortest = zip(grid.least(grid.sizes), grid.container, strict=True)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from relax.fitting.tester import Judge
-from relax.methods.obpp.column_generation import Covering
+from relax.fitting.tester import FitTester
+from relax.methods.obpp.column_generation import ColumnGeneration
 from relax.methods.obpp.covering import start_covering
 from relax.methods.okp.lp import surviving_the_solver
 from relax.methods.packing import pack_containers
@@ -18,12 +18,12 @@ from relax.relaxations.models.vector_packing import VectorPackingModel, covering
 from relax.scales.source import SOURCES, Source
 
 
-def _generate_columns(progress: Progress, source: Source) -> Covering | None:
+def _generate_columns(progress: Progress, source: Source) -> ColumnGeneration | None:
     containers_by_functions(progress, source)
     generated = containers_by_lp(progress, source)
-    judge = Judge(source, subsets=False)
-    layouts = pack_containers(progress, judge.packer.containers(30, progress.deadline), 5)
-    covering = start_covering(progress, judge, layouts, generated)
+    tester = FitTester(source, subsets=False)
+    layouts = pack_containers(progress, tester.packer.containers(30, progress.deadline), 5)
+    covering = start_covering(progress, tester, layouts, generated)
     if covering is None:
         progress.warn("the instance is too large for vector packing, so this is the closed-form bound")
     else:
@@ -81,8 +81,8 @@ def milp(progress: Progress, source: Source) -> None:
 
 def _confirm(progress: Progress, source: Source, claimed: int) -> None:
     """Branching leaves no proof, so look for another one: the covering LP with every means of refutation."""
-    judge = Judge(Source(source.grid, SOURCES["generated"], progress.deadline), subsets=True)
+    tester = FitTester(Source(source.grid, SOURCES["generated"], progress.deadline), subsets=True)
     with progress.deadline.share(1):
-        layouts = pack_containers(progress, judge.packer.containers(30, progress.deadline), 40)
-        if covering := start_covering(progress, judge, layouts):
+        layouts = pack_containers(progress, tester.packer.containers(30, progress.deadline), 40)
+        if covering := start_covering(progress, tester, layouts):
             covering.run(2, enough=claimed)

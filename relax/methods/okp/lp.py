@@ -7,7 +7,7 @@ import numpy as np
 
 from relax.plumbing.errors import SolverError
 from relax.proofs.progress import Progress
-from relax.proofs.steps import Guide
+from relax.proofs.steps import Surrogate
 from relax.relaxations.fractional import prove_fractional
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
 from relax.relaxations.models.knapsack import KnapsackModel
@@ -34,4 +34,4 @@ def lp(progress: Progress, source: Source) -> None:
             if solution.status == "infeasible":
                 raise SolverError(f"{progress.solver} calls the LP infeasible, which could not be confirmed")
             if rows := rows_of(model):
-                prove_fractional(progress, Guide.of(rows, np.array(model.row_prices(solution))))
+                prove_fractional(progress, Surrogate.of(rows, np.array(model.row_prices(solution))))

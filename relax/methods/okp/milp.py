@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from relax.fitting.tester import Judge
+from relax.fitting.tester import FitTester
 from relax.methods.okp.lp import surviving_the_solver
-from relax.methods.okp.threshold_search import Descent
+from relax.methods.okp.threshold_search import ThresholdSearch
 from relax.methods.packing import pack_value
 from relax.plumbing.arrays import exact_dot
 from relax.plumbing.errors import SolverError
@@ -53,13 +53,13 @@ def milp(progress: Progress, source: Source) -> None:
         return
     with progress.deadline.share(0.6):
         lp.add(solve_in_rounds(progress, source, [*source.fixed, *lp.binding]))
-    judge = Judge(source, subsets=False)
+    tester = FitTester(source, subsets=False)
     with progress.deadline.share(0.1):
-        pack_value(progress, judge.packer, source.grid.min_copies, 2000)
+        pack_value(progress, tester.packer, source.grid.min_copies, 2000)
     try:
-        descent = Descent(progress, judge, lp)
+        search = ThresholdSearch(progress, tester, lp)
     except TooLarge:
         return
-    descent.confirm_claim()
+    search.confirm_claim()
     if not progress.complete or progress.claimed is None or progress.claimed >= _SOLVER_PRECISION:
-        progress.complete = descent.run(1)
+        progress.complete = search.run(1)

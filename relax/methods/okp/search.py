@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from relax.fitting.tester import EFFORTS, Judge
-from relax.methods.okp.threshold_search import Descent, prove_value, search_prices
+from relax.fitting.tester import EFFORTS, FitTester
+from relax.methods.okp.threshold_search import ThresholdSearch, prove_value, search_prices
 from relax.methods.packing import pack_value
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.progress import Progress
-from relax.proofs.steps import Guide
+from relax.proofs.steps import Surrogate
 from relax.relaxations import closed_form
 from relax.relaxations.fractional import count_row, prove_fractional
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
 from relax.scales.row import Row
 from relax.scales.source import Source, is_violated
-from relax.selections.cut_pool import MOST_MOVES, Pool, TooLarge
-from relax.selections.enumeration import Scan
+from relax.selections.cut_pool import MOST_MOVES, CutPool, TooLarge
+from relax.selections.enumeration import Enumerator
 
 _FIRST_ROUNDS, _FIRST_TRIES, _FIRST_WORK = 15, 100, 30_000_000
 #: With more boxes than this in the LP's solution, branching on LPs tends to do better than the search.
@@ -40,12 +40,12 @@ def knapsack(progress: Progress, source: Source) -> None:
     prices, unit = search_prices(grid.values, grid.copies)
 
     def solve(row: Row) -> Array:
-        guide = Guide([(1, row)])
-        best = prove_fractional(progress, guide)
+        surrogate = Surrogate([(1, row)])
+        best = prove_fractional(progress, surrogate)
         with if_small_enough(progress):
             start = np.floor(best + 1e-9).astype(np.int64)
             start = start if row.load(start) <= 1 else grid.min_copies
-            scan = Scan(Pool(grid, [row]), prices, [guide], exact_dot(prices, start), steps=2**16)
+            scan = Enumerator(CutPool(grid, [row]), prices, [surrogate], exact_dot(prices, start), steps=2**16)
             best = start
             while (selection := scan.next(progress.deadline)) is not None:
                 best, scan.threshold = selection, exact_dot(prices, selection)
@@ -68,12 +68,12 @@ def auto(progress: Progress, source: Source) -> None:
 def _search(progress: Progress, source: Source, *, with_solver: bool) -> None:
     """A short search settles most instances. The others get every cheaper bound before the search goes on."""
     deadline = progress.deadline
-    judge, lp = Judge(source, subsets=source.recipe.alternate), KnapsackLp(source.grid, source.fixed)
+    tester, lp = FitTester(source, subsets=source.recipe.alternate), KnapsackLp(source.grid, source.fixed)
 
     def pack(favoured: Array | None, tries: int) -> None:
         with deadline.share(0.15):
             start = np.floor(lp.amounts + 0.5).astype(np.int64) if favoured is None else favoured
-            pack_value(progress, judge.packer, start, tries)
+            pack_value(progress, tester.packer, start, tries)
 
     with deadline.share(0.3):
         tighten(progress, source, lp, quick=True, rounds=_FIRST_ROUNDS)
@@ -81,7 +81,7 @@ def _search(progress: Progress, source: Source, *, with_solver: bool) -> None:
     descent, exhausted = None, False
     if not progress.settled:
         with deadline.share(0.3), if_small_enough(progress, quietly=with_solver):
-            descent = Descent(progress, judge, lp)
+            descent = ThresholdSearch(progress, tester, lp)
             descent.run(0, _FIRST_WORK // 10)
             exhausted = descent.run(1, _FIRST_WORK)
     if progress.settled:
@@ -107,7 +107,7 @@ def _search(progress: Progress, source: Source, *, with_solver: bool) -> None:
         with deadline.share(0.5):
             descent.confirm_claim()
     assert descent is not None
-    for level in judge.levels:
+    for level in tester.levels:
         progress.complete = descent.run(level)
         if progress.settled or not progress.complete:
             return

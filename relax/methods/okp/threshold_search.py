@@ -5,16 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relax.fitting.tester import Judge
+from relax.fitting.tester import FitTester
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.progress import Progress
 from relax.proofs.steps import Refutation
 from relax.relaxations.knapsack_lp import KnapsackLp
 from relax.scales.row import Row
-from relax.selections.cut_pool import Pool
-from relax.selections.enumeration import OverBudget, Scan, guides_for
+from relax.selections.cut_pool import CutPool
+from relax.selections.enumeration import Enumerator, OverBudget, surrogates_for
 
-#: What examining one selection counts as, in the units of `Scan.work`, at each effort.
+#: What examining one selection counts as, in the units of `Enumerator.work`, at each effort.
 _EXAMINING = (30_000, 300_000, 1_000_000, 5_000_000, 30_000_000)
 _LEAST_WORK = 1_000_000
 #: Climbing from one survivor to the next is slow. After so many, a scan closer to the bound skips most.
@@ -27,21 +27,21 @@ def search_prices(values: Array, copies: Array) -> tuple[Array, int]:
     return (-(-values.astype(object) // unit)).astype(np.int64), unit
 
 
-def prove_value(progress: Progress, scan: Scan, unit: int) -> bool:
+def prove_value(progress: Progress, scan: Enumerator, unit: int) -> bool:
     """Record a finished scan's bound, unless its proof would take too long to check. Return whether it was."""
     proof, seconds = scan.proof()
     if seconds <= progress.checking_allowance:
-        progress.prove(max(-1, proof.limit * unit), proof)
+        progress.prove(max(-1, proof.at_most * unit), proof)
     return seconds <= progress.checking_allowance
 
 
-class Descent:
+class ThresholdSearch:
     """Its choices depend on counts of work and never on the clock, so a run that finishes is repeatable."""
 
-    def __init__(self, progress: Progress, judge: Judge, lp: KnapsackLp) -> None:
-        self._progress, self._judge, self._lp = progress, judge, lp
+    def __init__(self, progress: Progress, tester: FitTester, lp: KnapsackLp) -> None:
+        self._progress, self._tester, self._lp = progress, tester, lp
         grid = progress.grid
-        self._pool = Pool(grid, lp.rows)
+        self._pool = CutPool(grid, lp.rows)
         self._prices, self._unit = search_prices(grid.values, grid.copies)
         #: The most valuable selection that could not be refuted, which the bound cannot pass.
         self.survivor: Array | None = None
@@ -97,7 +97,9 @@ class Descent:
     def _scan(self, threshold: int, level: int, budget: float, survivors: int) -> bool:
         """Whether the proof is short enough to be checked, and so was kept."""
         progress, pool = self._progress, self._pool
-        scan = Scan(pool, self._prices, guides_for(pool, self._lp, self._prices, progress.deadline), threshold)
+        scan = Enumerator(
+            pool, self._prices, surrogates_for(pool, self._lp, self._prices, progress.deadline), threshold
+        )
         examining = 0
         try:
             while (selection := scan.next(progress.deadline, budget - examining)) is not None:
@@ -121,7 +123,7 @@ class Descent:
         value = exact_dot(progress.grid.values, selection)
         if value == progress.reached:
             return False
-        verdict = self._judge.examine(selection, level)
+        verdict = self._tester.examine(selection, level)
         if isinstance(verdict, Row | Refutation):
             self._pool.add(verdict)
             return True

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relax.fitting.tester import EFFORTS, Judge
+from relax.fitting.tester import EFFORTS, FitTester
 from relax.methods.opp.auto import as_proof
 from relax.methods.packing import pack_strip
 from relax.packing.packer import Packer
@@ -17,7 +17,7 @@ def auto(progress: Progress, source: Source) -> None:
     packer = Packer(source.grid)
     with progress.deadline.share(0.7):
         strip.height(progress, source)
-    judges: dict[int, Judge] = {}
+    testers: dict[int, FitTester] = {}
     for level in range(len(EFFORTS) if source.recipe.alternate else 2):
         with progress.deadline.share(0.2):
             pack_strip(progress, packer, EFFORTS[level].packing_tries // 2)
@@ -25,12 +25,12 @@ def auto(progress: Progress, source: Source) -> None:
         stride, undecided = 1, progress.reached or source.grid.container[-1]
         while progress.bound < undecided:
             height = min(progress.bound + stride - 1, (progress.bound + undecided - 1) // 2)
-            if height not in judges:
+            if height not in testers:
                 trial = replace(source, grid=strip.trial_grid(progress, height), own_rows=())
-                judges = {key: judge for key, judge in judges.items() if key == progress.bound}
-                judges[height] = Judge(trial, subsets=source.recipe.alternate, shrink=False)
-            grid = judges[height].source.grid
-            verdict = judges[height].examine(grid.copies, level)
+                testers = {key: tester for key, tester in testers.items() if key == progress.bound}
+                testers[height] = FitTester(trial, subsets=source.recipe.alternate, shrink=False)
+            grid = testers[height].source.grid
+            verdict = testers[height].examine(grid.copies, level)
             if proof := as_proof(verdict):
                 progress.prove(height + 1, proof, grid)
                 stride *= 2 if level < 3 else 1

@@ -16,9 +16,8 @@ from oracles import best_value, fewest_containers, fits, lines, small_instance
 import relax
 from relax import Box, CertificateError, Instance
 from relax.checker.boxes import boxes_of
+from relax.checker.limits import check_refutation, read_row
 from relax.checker.reading import Clock
-from relax.checker.refutations import check_refutation
-from relax.checker.scales import read_row
 from relax.instance.document import from_document
 
 

@@ -9,8 +9,8 @@ from oracles import fits, selections, small_instance, value_of
 
 import relax
 from relax.checker.boxes import boxes_of
+from relax.checker.limits import check_refutation
 from relax.checker.reading import Clock
-from relax.checker.refutations import check_refutation
 from relax.fitting.geometry import Geometry
 from relax.instance.grid import IntegerGrid
 from relax.packing.packing import Packing

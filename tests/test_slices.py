@@ -11,8 +11,8 @@ from oracles import cut_containers, fits, selections, small_instance
 import relax
 from relax import Box, CertificateError, Instance
 from relax.checker.boxes import boxes_of
+from relax.checker.limits import read_row
 from relax.checker.reading import Clock
-from relax.checker.scales import read_row
 from relax.fitting.slices import Slicer
 from relax.fitting.tester import FitTester
 from relax.instance.grid import IntegerGrid

@@ -8,10 +8,9 @@ from operator import attrgetter
 from typing import Any
 
 from relax.checker.boxes import Boxes, boxes_of, fitting_sizes, next_height_below
+from relax.checker.limits import check_limit, check_refutation, limit_as_row
 from relax.checker.packing import check_packing
 from relax.checker.reading import Clock, field, listed, require, step, whole, wholes
-from relax.checker.refutations import check_refutation
-from relax.checker.selections import check_limit, limit_as_row
 from relax.instance import PROBLEMS, Instance, Number
 from relax.instance.document import from_document
 from relax.instance.limits import COMMON_DIGITS

@@ -1,25 +1,16 @@
-"""Checks that scales are conservative, and multiplies them into rows (Fekete and Schepers, Corollary 8)."""
+"""Checks that scales are conservative, and multiplies them (Fekete and Schepers, Corollary 8)."""
 
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from relax.checker.boxes import Boxes
-from relax.checker.reading import Clock, field, listed, require, step, whole, wholes
+from relax.checker.reading import Clock, field, listed, require, whole, wholes
 
-_MOST_STATES, _MOST_NESTING = 2_000_000, 10
-
-
-class Row(NamedTuple):
-    """coefficients · selection ≤ capacity, for every selection that fits in one container."""
-
-    coefficients: list[int]
-    capacity: int
+_MOST_STATES = 2_000_000
 
 
 class Item(NamedTuple):
@@ -29,50 +20,15 @@ class Item(NamedTuple):
     box: int
 
 
-def read_row(boxes: Boxes, document: object) -> Row:
-    if document == "weight":
-        require(boxes.max_weight, "a row uses the weight limit, but the instance has none")
-        return Row([kind.weight for kind in boxes.types], boxes.max_weight or 0)
-    if isinstance(document, dict):
-        return _read_limit(boxes, document["limit"]) if "limit" in document else _read_slices(boxes, document)
-    volumes, capacity = read_product(boxes, document, range(len(boxes.container)))
-    return Row(_least(boxes, volumes), capacity)
-
-
-def _least(boxes: Boxes, per_shape: list[int]) -> list[int]:
-    each = iter(per_shape)
-    return [min(islice(each, len(kind.shapes))) for kind in boxes.types]
-
-
-def _read_slices(boxes: Boxes, document: object) -> Row:
-    """A packing stays one when one axis is scaled. The boxes met at any position along it then fit in the container's
-    cross-section, so their prices stay within the limit; the row is the sum of that over all positions.
-    """
-    require(len(boxes.container) > 1, "slices need a second axis")
-    axis = whole(field(document, "axis"), "the axis", 0, len(boxes.container) - 1)
-    sizes, capacity = _read_scale(boxes, field(document, "scale"), axis)
-    prices, limit = _read_limit(boxes.section(axis), field(document, "slices"))
-    return Row([price * size for price, size in zip(prices, _least(boxes, sizes), strict=True)], limit * capacity)
-
-
-def _read_limit(boxes: Boxes, document: object) -> Row:
-    from relax.checker.selections import limit_as_row  # limits and rows are made of each other
-
-    inner = replace(boxes, nesting=boxes.nesting + 1)
-    require(inner.nesting <= _MOST_NESTING, "limits are nested too deeply")
-    with step("its limit"):
-        return limit_as_row(inner, document)
-
-
 def read_product(boxes: Boxes, document: object, axes: Sequence[int]) -> tuple[list[int], int]:
     """Each shape's volume under one scale for each of `axes`, and the container's."""
-    scales = [_read_scale(boxes, *pair) for pair in zip(listed(document, "the scales", len(axes)), axes, strict=True)]
+    scales = [read_scale(boxes, *pair) for pair in zip(listed(document, "the scales", len(axes)), axes, strict=True)]
     shapes = sum(len(kind.shapes) for kind in boxes.types)
     volumes = [math.prod(sizes[shape] for sizes, _ in scales) for shape in range(shapes)]
     return volumes, math.prod(capacity for _, capacity in scales)
 
 
-def _read_scale(boxes: Boxes, document: object, axis: int) -> tuple[list[int], int]:
+def read_scale(boxes: Boxes, document: object, axis: int) -> tuple[list[int], int]:
     shapes = [(shape[axis], kind) for kind in boxes.types for shape in kind.shapes]
     capacity = whole(field(document, "capacity"), "a scale's capacity", 1)
     sizes = wholes(field(document, "sizes"), "a scale's sizes", len(shapes), capacity)

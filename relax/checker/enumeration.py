@@ -1,95 +1,25 @@
-"""Checks that no selection of boxes that fits in one container has a total price above a limit."""
+"""Goes through all selections of boxes, to confirm that none passes a limit."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from relax.checker.boxes import Boxes
-from relax.checker.reading import Array, field, listed, permutation, require, step, whole, wholes
-from relax.checker.refutations import check_refutation
-from relax.checker.scales import Row, read_row
+from relax.checker.reading import Array, field, permutation, require, whole
 
-_ROW_STEPS = 2**30
-#: Rows times box types. A weight row takes nine bytes to state, so the length of a file does not bound this.
-_MOST_COEFFICIENTS = 10**7
 _MOST_BOXES, _MOST_TABLE, _MOST_BANS, _MOST_BATCH_BYTES = 5000, 4 * 10**6, 2 * 10**7, 4_000_000
 
 
-def check_limit(boxes: Boxes, document: Any, required: Sequence[int]) -> tuple[list[int], int]:
-    """Return the prices and their limit, which holds for all selections with at least the `required` copies."""
-    prices = wholes(field(document, "prices"), "the prices", len(boxes.types))
-    limit = whole(field(document, "at_most"), "the limit", -1)
-    rows, guides, refuted = [], [], []
-    stated_rows, stated_guides = (listed(field(document, key), f"the {key}") for key in ("rows", "guides"))
-    require(len(stated_rows) * len(prices) <= _MOST_COEFFICIENTS, "there are too many rows for so many boxes")
-    require(1 <= len(stated_guides) <= 8, "there must be 1 to 8 guides")
-    for number, entry in enumerate(stated_rows, 1):
-        boxes.clock.tick()
-        with step(f"row {number}"):
-            rows.append(read_row(boxes, entry))
-    for terms in stated_guides:
-        guides.append(_beyond(required, _add_up(boxes, rows, terms)))
-    # From here on only the copies beyond the required ones count.
-    optional = [kind.copies - least for kind, least in zip(boxes.types, required, strict=True)]
-    gain = limit - _dot(prices, required)
-    if "search" not in document:
-        holds = guides[0].capacity < 0 or _fractional_knapsack(prices, optional, guides[0]) < gain + 1
-        require(holds, "the fractional knapsack on the guide exceeds the limit")
-        return prices, limit
-    for number, entry in enumerate(listed(field(document["search"], "refutations"), "the refutations"), 1):
-        with step(f"refutation {number}"):
-            counts = check_refutation(boxes, entry)
-        refuted.append({kind: count - required[kind] for kind, count in counts.items() if count > required[kind]})
-    rounded = [_beyond(required, _rounded(row, _ROW_STEPS)) for row in rows]
-    if all(row.capacity >= 0 for row in guides + rounded) and all(refuted):
-        with step("the search"):
-            _search(boxes, document["search"], prices, optional, gain, guides, rounded, refuted)
-    return prices, limit
+class Row(NamedTuple):
+    """coefficients · selection ≤ capacity, for every selection that fits in one container."""
+
+    coefficients: list[int]
+    capacity: int
 
 
-def limit_as_row(boxes: Boxes, document: object) -> Row:
-    """A limit that requires no boxes holds for every container, just as a row does."""
-    prices, limit = check_limit(boxes, document, [0] * len(boxes.types))
-    require(limit > 0, "the limit must be positive")
-    return Row(prices, limit)
-
-
-def _dot(left: Sequence[int], right: Sequence[int]) -> int:
+def dot(left: Sequence[int], right: Sequence[int]) -> int:
     return sum(a * b for a, b in zip(left, right, strict=True))
-
-
-def _add_up(boxes: Boxes, rows: list[Row], terms: object) -> Row:
-    coefficients, capacity = [0] * len(boxes.types), 0
-    for term in listed(terms, "a guide"):
-        boxes.clock.tick()
-        times, number = wholes(term, "a multiplier and its row", 2)
-        row = rows[whole(number, "a row's number", 0, len(rows) - 1)]
-        coefficients = [total + times * size for total, size in zip(coefficients, row.coefficients, strict=True)]
-        capacity += times * row.capacity
-    return Row(coefficients, capacity)
-
-
-def _beyond(required: Sequence[int], row: Row) -> Row:
-    return Row(row.coefficients, row.capacity - _dot(row.coefficients, required))
-
-
-def _rounded(row: Row, steps: int) -> Row:
-    """Rounding down keeps a row valid."""
-    if row.capacity <= steps:
-        return row
-    return Row([size * steps // row.capacity for size in row.coefficients], steps)
-
-
-def _fractional_knapsack(prices: list[int], copies: list[int], row: Row) -> Fraction:
-    total, room = 0, row.capacity
-    priced = [entry for entry in zip(row.coefficients, prices, copies, strict=True) if entry[1]]
-    for size, price, count in sorted(priced, key=lambda entry: Fraction(entry[0], entry[1])):
-        if size * count > room:
-            return total + Fraction(price * room, size)
-        total, room = total + price * count, room - size * count
-    return Fraction(total)
 
 
 class _Selections(NamedTuple):
@@ -104,7 +34,7 @@ class _Selections(NamedTuple):
     signature: Array
 
 
-def _search(
+def enumerate_selections(
     boxes: Boxes,
     document: object,
     prices: list[int],
@@ -122,10 +52,10 @@ def _search(
         for kind, count in enumerate(count if price else 0 for count, price in zip(copies, prices, strict=True))
     ]
     order = [kind for kind in permutation(field(document, "order"), len(copies)) if most[kind]]
-    if _dot(prices, most) <= limit:
+    if dot(prices, most) <= limit:
         return
     small = sum(most) <= _MOST_BOXES and sum(most) * steps <= _MOST_TABLE and len(order) * len(refuted) <= _MOST_BANS
-    require(small and _dot(prices, most) < 2**62, "it is too large")
+    require(small and dot(prices, most) < 2**62, "it is too large")
     guide_room = [min(guide.capacity, steps) for guide in guides]
     # costs[level][copies]: what those copies take of each guide, rounded down.
     costs = [[_costs(guides, guide_room, kind, count) for count in range(most[kind] + 1)] for kind in order]

@@ -1,0 +1,145 @@
+"""Checks rows, refutations, and limits on the price of what fits in one container. Each may rest on the others."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from relax.checker.boxes import Boxes
+from relax.checker.enumeration import Row, dot, enumerate_selections
+from relax.checker.projection import search_projection
+from relax.checker.reading import field, listed, require, step, whole, wholes
+from relax.checker.scales import read_product, read_scale
+from relax.checker.separation import replay_separation
+
+_MOST_NESTING = 10
+_ROW_STEPS = 2**30
+#: Rows times box types. A weight row takes nine bytes to state, so the length of a file does not bound this.
+_MOST_COEFFICIENTS = 10**7
+# With these limits, no sum or product in a geometric step can leave 64 bits.
+_LONGEST, _MOST_BOXES = 2**40, 64
+#: Boxes times their orientations.
+_MOST_SLOTS = 2000
+
+
+def read_row(boxes: Boxes, document: object) -> Row:
+    if document == "weight":
+        require(boxes.max_weight, "a row uses the weight limit, but the instance has none")
+        return Row([kind.weight for kind in boxes.types], boxes.max_weight or 0)
+    if isinstance(document, dict):
+        return _read_limit(boxes, document["limit"]) if "limit" in document else _read_slices(boxes, document)
+    volumes, capacity = read_product(boxes, document, range(len(boxes.container)))
+    return Row(_least(boxes, volumes), capacity)
+
+
+def _least(boxes: Boxes, per_shape: list[int]) -> list[int]:
+    each = iter(per_shape)
+    return [min(islice(each, len(kind.shapes))) for kind in boxes.types]
+
+
+def _read_slices(boxes: Boxes, document: object) -> Row:
+    """A packing stays one when one axis is scaled. The boxes met at any position along it then fit in the container's
+    cross-section, so their prices stay within the limit; the row is the sum of that over all positions.
+    """
+    require(len(boxes.container) > 1, "slices need a second axis")
+    axis = whole(field(document, "axis"), "the axis", 0, len(boxes.container) - 1)
+    sizes, capacity = read_scale(boxes, field(document, "scale"), axis)
+    prices, limit = _read_limit(boxes.section(axis), field(document, "slices"))
+    return Row([price * size for price, size in zip(prices, _least(boxes, sizes), strict=True)], limit * capacity)
+
+
+def _read_limit(boxes: Boxes, document: object) -> Row:
+    inner = replace(boxes, nesting=boxes.nesting + 1)
+    require(inner.nesting <= _MOST_NESTING, "limits are nested too deeply")
+    with step("its limit"):
+        return limit_as_row(inner, document)
+
+
+def check_refutation(boxes: Boxes, document: Any) -> dict[int, int]:
+    """Return the copies of each type that have been shown not to fit together."""
+    subset, counts = boxes.subset(field(document, "boxes"))
+    if "row" in document:
+        row = read_row(subset, document["row"])
+        total = sum(size * count for size, count in zip(row.coefficients, counts.values(), strict=True))
+        require(total > row.capacity, "the boxes do not break their row")
+        return counts
+    require(max(boxes.container) <= _LONGEST and sum(counts.values()) <= _MOST_BOXES, "too large for a geometric step")
+    slots = sum(kind.copies * len(kind.shapes) for kind in subset.types)
+    require(slots <= _MOST_SLOTS, "too many orientations for a geometric step")
+    if "separation" in document:
+        replay_separation(subset, document["separation"])
+    else:
+        search_projection(subset, field(document, "projection"))
+    return counts
+
+
+def check_limit(boxes: Boxes, document: Any, required: Sequence[int]) -> tuple[list[int], int]:
+    """Return the prices and their limit, which holds for all selections with at least the `required` copies."""
+    prices = wholes(field(document, "prices"), "the prices", len(boxes.types))
+    limit = whole(field(document, "at_most"), "the limit", -1)
+    rows, guides, refuted = [], [], []
+    stated_rows, stated_guides = (listed(field(document, key), f"the {key}") for key in ("rows", "guides"))
+    require(len(stated_rows) * len(prices) <= _MOST_COEFFICIENTS, "there are too many rows for so many boxes")
+    require(1 <= len(stated_guides) <= 8, "there must be 1 to 8 guides")
+    for number, entry in enumerate(stated_rows, 1):
+        boxes.clock.tick()
+        with step(f"row {number}"):
+            rows.append(read_row(boxes, entry))
+    for terms in stated_guides:
+        guides.append(_beyond(required, _add_up(boxes, rows, terms)))
+    # From here on only the copies beyond the required ones count.
+    optional = [kind.copies - least for kind, least in zip(boxes.types, required, strict=True)]
+    gain = limit - dot(prices, required)
+    if "search" not in document:
+        holds = guides[0].capacity < 0 or _fractional_knapsack(prices, optional, guides[0]) < gain + 1
+        require(holds, "the fractional knapsack on the guide exceeds the limit")
+        return prices, limit
+    for number, entry in enumerate(listed(field(document["search"], "refutations"), "the refutations"), 1):
+        with step(f"refutation {number}"):
+            counts = check_refutation(boxes, entry)
+        refuted.append({kind: count - required[kind] for kind, count in counts.items() if count > required[kind]})
+    rounded = [_beyond(required, _rounded(row, _ROW_STEPS)) for row in rows]
+    if all(row.capacity >= 0 for row in guides + rounded) and all(refuted):
+        with step("the search"):
+            enumerate_selections(boxes, document["search"], prices, optional, gain, guides, rounded, refuted)
+    return prices, limit
+
+
+def limit_as_row(boxes: Boxes, document: object) -> Row:
+    """A limit that requires no boxes holds for every container, just as a row does."""
+    prices, limit = check_limit(boxes, document, [0] * len(boxes.types))
+    require(limit > 0, "the limit must be positive")
+    return Row(prices, limit)
+
+
+def _add_up(boxes: Boxes, rows: list[Row], terms: object) -> Row:
+    coefficients, capacity = [0] * len(boxes.types), 0
+    for term in listed(terms, "a guide"):
+        boxes.clock.tick()
+        times, number = wholes(term, "a multiplier and its row", 2)
+        row = rows[whole(number, "a row's number", 0, len(rows) - 1)]
+        coefficients = [total + times * size for total, size in zip(coefficients, row.coefficients, strict=True)]
+        capacity += times * row.capacity
+    return Row(coefficients, capacity)
+
+
+def _beyond(required: Sequence[int], row: Row) -> Row:
+    return Row(row.coefficients, row.capacity - dot(row.coefficients, required))
+
+
+def _rounded(row: Row, steps: int) -> Row:
+    """Rounding down keeps a row valid."""
+    if row.capacity <= steps:
+        return row
+    return Row([size * steps // row.capacity for size in row.coefficients], steps)
+
+
+def _fractional_knapsack(prices: list[int], copies: list[int], row: Row) -> Fraction:
+    total, room = 0, row.capacity
+    priced = [entry for entry in zip(row.coefficients, prices, copies, strict=True) if entry[1]]
+    for size, price, count in sorted(priced, key=lambda entry: Fraction(entry[0], entry[1])):
+        if size * count > room:
+            return total + Fraction(price * room, size)
+        total, room = total + price * count, room - size * count
+    return Fraction(total)

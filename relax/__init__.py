@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from relax.bounding.own_models import obpp_model, okp_model, solve_model
     from relax.bounding.result import Interrupted, Result
     from relax.bounding.run import bound
+    from relax.bounding.status import Status
     from relax.checker import verify
     from relax.instance import Box, Instance
     from relax.instance.generators import generate
@@ -24,6 +25,7 @@ _HOMES = {
     "bounding.own_models": ("obpp_model", "okp_model", "solve_model"),
     "bounding.result": ("Interrupted", "Result"),
     "bounding.run": ("bound",),
+    "bounding.status": ("Status",),
     "checker": ("verify",),
     "plumbing.errors": ("CertificateError", "InputError", "SolverError"),
     "instance": ("Box", "Instance"),
@@ -44,6 +46,7 @@ __all__ = [
     "Packing",
     "Result",
     "SolverError",
+    "Status",
     "Study",
     "bound",
     "compare",

@@ -11,7 +11,9 @@ from relax import Box, Instance
 from relax.methods import METHODS
 from relax.scales.source import SOURCES
 
-CELLS = {problem: [(method, scales) for method in METHODS[problem] for scales in SOURCES] for problem in METHODS}
+CELLS = {
+    problem: [(method, scales) for method in METHODS[problem].by_name for scales in SOURCES] for problem in METHODS
+}
 
 
 def cut(rng, container, pieces):

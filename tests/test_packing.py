@@ -5,11 +5,12 @@ import pytest
 
 import relax
 from relax import Box, Instance
-from relax.instance.grid import IntegerGrid
-from relax.methods.packing import recombine
+from relax.instance.loads import Block, Load
+from relax.methods.obpp.packing import recombine
 from relax.packing.packer import Packer
-from relax.packing.packing import Block, InvalidPacking, Load, Packing
+from relax.packing.packing import InvalidPacking, Packing
 from relax.plumbing.clock import Deadline
+from relax.problems import OBPP
 from relax.proofs.progress import Progress
 
 INSTANCE = Instance([10, 4], [Box([4, 2], 2, weight=1, min_copies=1), Box([1, 4], weight=5)], kerf=1, max_weight=6)
@@ -90,11 +91,11 @@ def test_generators_are_seeded_and_follow_their_class():
 
 
 def test_recombined_layouts_lose_their_surplus_boxes():
-    grid = IntegerGrid.of(Instance([10], [[6], [4], [5], [3]]), "obpp")
-    progress, packer = Progress("obpp", grid, Deadline()), Packer(grid)
+    grid = OBPP.grid(Instance([10], [[6], [4], [5], [3]]))
+    progress, packer = Progress(OBPP, grid, Deadline()), Packer(grid)
     selections = ([1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 0, 1], [1, 0, 0, 1])
     layouts = [packer.fit(np.array(selection), 1, Deadline()) for selection in selections]
     recombine(progress, packer, layouts[:3])
-    assert (progress.reached, sum(len(load.blocks) for load in progress.packing.loads)) == (3, 4)
+    assert (progress.incumbent, sum(len(load.blocks) for load in progress.packing.loads)) == (3, 4)
     recombine(progress, packer, layouts)
-    assert progress.reached == 2
+    assert progress.incumbent == 2

@@ -12,9 +12,9 @@ from relax.checker.boxes import boxes_of
 from relax.checker.limits import check_refutation
 from relax.checker.reading import Clock
 from relax.fitting.geometry import Geometry
-from relax.instance.grid import IntegerGrid
 from relax.packing.packing import Packing
 from relax.plumbing.clock import Deadline
+from relax.problems import OKP, OPP
 from relax.proofs.certificate import refutation_document
 from relax.proofs.steps import Refutation
 from relax.relaxations.fractional import fractional_knapsack
@@ -23,7 +23,7 @@ from relax.scales.source import SOURCES, Source
 
 
 def all_rows(instance, scales):
-    source = Source(IntegerGrid.of(instance, "okp", merge=False), SOURCES[scales])
+    source = Source(OKP.grid(instance, merge=False), SOURCES[scales])
     return source.fixed + [each.row(index) for each in source.products for index in product(*map(range, each.shape))]
 
 
@@ -34,7 +34,7 @@ def test_methods_against_brute_force_on_the_same_rows(seed, scales):
     rows, every = all_rows(instance, scales), np.array(list(selections(instance)))
     values = np.array([value_of(instance, counts) for counts in every])
     allowed = np.array([every @ row.coefficients <= row.capacity for row in rows])
-    grid = IntegerGrid.of(instance, "okp", merge=False)
+    grid = OKP.grid(instance, merge=False)
     expected = {
         "closed-form": min(fractional_knapsack(grid, row)[0] for row in rows) * grid.value_unit,
         "knapsack": (values * allowed).max(axis=1).min(),
@@ -75,7 +75,7 @@ def test_geometric_tests_against_exhaustive_packing():
     for seed in range(150):
         instance = tight_instance(seed)
         grid, truth = (
-            IntegerGrid.of(instance, "okp", merge=False),
+            OKP.grid(instance, merge=False),
             fits(instance, [box.copies for box in instance.boxes]),
         )
         for axis in range(-1, grid.dimensions):
@@ -93,7 +93,7 @@ def test_geometric_tests_against_exhaustive_packing():
                 )
             elif verdict is not None:
                 assert truth
-                Packing.of(grid, "opp", [(verdict, 1)])
+                Packing.of(grid, OPP, [(verdict, 1)])
             seen.add((axis < 0, type(verdict)))
     assert seen >= set(product([True, False], [Refutation, np.ndarray]))
 

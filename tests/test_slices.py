@@ -15,7 +15,7 @@ from relax.checker.limits import read_row
 from relax.checker.reading import Clock
 from relax.fitting.slices import Slicer
 from relax.fitting.tester import FitTester
-from relax.instance.grid import IntegerGrid
+from relax.problems import OKP
 from relax.proofs.certificate import row_document
 from relax.scales.row import Scale
 from relax.scales.source import SOURCES, Source
@@ -25,7 +25,7 @@ CARTONS = Instance([7, 9, 12], [Box([3, 3, 4], 7), Box([2, 3, 7], 17)], "cartons
 
 def slice_rows(instance):
     """Across each axis, a row against all boxes together, which the checker must read the same."""
-    grid = IntegerGrid.of(instance, "okp", merge=False)
+    grid = OKP.grid(instance, merge=False)
     boxes = boxes_of(instance, instance.container, False, [], Clock(60))
     for axis in range(grid.dimensions):
         section = Source(grid.section(axis), SOURCES["generated"])

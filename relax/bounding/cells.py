@@ -13,6 +13,7 @@ from relax.instance.numbers import to_json
 from relax.methods import METHODS
 from relax.plumbing.clock import Deadline, OutOfTime
 from relax.plumbing.errors import InputError
+from relax.problems import PROBLEMS
 from relax.scales.source import SOURCES
 
 _UNBUILT = "the time ran out while the model file was building, so there is no bound"
@@ -26,6 +27,7 @@ class Cell:
     scales: str
     time_limit: float
     solver: str
+    threads: int = 1
     plugin: Plugin | None = None
     #: Whether to look for a packing afterwards, outside the cell's time.
     adds_packing: bool = False
@@ -81,7 +83,7 @@ class Cell:
 
     def _result(self, instance: Instance) -> Result:
         """What a plugin takes to build its model or scales counts against the time limit."""
-        plugin, options = self.plugin, dict[str, Any](solver=self.solver)
+        plugin, options = self.plugin, dict[str, Any](solver=self.solver, threads=self.threads)
         if plugin is None:
             return bound(
                 instance,
@@ -99,7 +101,7 @@ class Cell:
             result = solve_within(plugin.call("model", instance, deadline), instance, self.solver, deadline)
             if result.problem != self.problem:
                 raise InputError(
-                    f"a model for {self.problem} must {'maximise' if self.problem == 'okp' else 'minimise'}"
+                    f"a model for {self.problem} must {'maximise' if PROBLEMS[self.problem].maximises else 'minimise'}"
                 )
             return result
         own_scales = plugin.call("scales", instance, deadline, list) if plugin.get("scales") else ()
@@ -116,18 +118,24 @@ def cells_of(
     models: Sequence[str | os.PathLike[str]],
     time_limit: float,
     solver: str,
+    threads: int = 1,
 ) -> list[Cell]:
     """All methods and all scales, unless some are named."""
-    check_options(problem, "auto", "volume", time_limit, solver)
-    pairs = [(method, source) for method in _each(methods, METHODS[problem]) for source in _each(scales, SOURCES)]
+    check_options(problem, "auto", "volume", time_limit, solver, threads)
+    pairs = [
+        (method, source) for method in _each(methods, METHODS[problem].by_name) for source in _each(scales, SOURCES)
+    ]
     for method, source in pairs:
         check_options(problem, method, source, time_limit, solver)
-    packs = any(METHODS[problem][method].packs for method, _ in pairs)
-    cells = [Cell(problem, *pair, time_limit, solver, adds_packing=not packs and not k) for k, pair in enumerate(pairs)]
+    packs = any(METHODS[problem].by_name[method].packs for method, _ in pairs)
+    cells = [
+        Cell(problem, *pair, time_limit, solver, threads, adds_packing=not packs and not k)
+        for k, pair in enumerate(pairs)
+    ]
     for path in [models] if isinstance(models, str | os.PathLike) else models:
         plugin = Plugin.load(path, problem)
-        cells += [Cell(problem, *pair, time_limit, solver, plugin) for pair in pairs if plugin.adds_scales]
-        cells += [Cell(problem, None, "own", time_limit, solver, plugin)] if plugin.get("model") else []
+        cells += [Cell(problem, *pair, time_limit, solver, threads, plugin) for pair in pairs if plugin.adds_scales]
+        cells += [Cell(problem, None, "own", time_limit, solver, threads, plugin)] if plugin.get("model") else []
     if len({cell.labels for cell in cells}) < len(cells):
         raise InputError("model files must have different names")
     return cells

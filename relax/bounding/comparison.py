@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from relax.bounding.cells import cells_of
-from relax.bounding.result import gap
 from relax.instance import Instance, Number
 from relax.instance.numbers import outward
 from relax.plumbing.errors import InputError
+from relax.problems import PROBLEMS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,13 +32,14 @@ def compare(
     models: Sequence[str | os.PathLike[str]] = (),
     time_limit: float = 10,
     solver: str = "cbc",
+    threads: int = 1,
 ) -> "pd.DataFrame":
     """One row for each instance, method and source of scales; by default all of them.
 
     `models` are Python files with your own model, functions or scales. `gap` is the percentage between a
     row's bound and the best packing that any row found for its instance.
     """
-    cells = cells_of(problem, methods, scales, models, time_limit, solver)
+    cells = cells_of(problem, methods, scales, models, time_limit, solver, threads)
     rows = [{"instance": k, **cell.row(each)} for k, each in enumerate(instance_list(instances)) for cell in cells]
     return frame_of(scored(rows))
 
@@ -59,16 +60,15 @@ def scored(rows: Sequence[Mapping[str, Any]], reference: Mapping[str, Known] | N
         packed.setdefault(row["instance"], []).extend(Fraction(str(value)) for value in values if value is not None)
     found = []
     for row in rows:
-        upper, answer = row["problem"] == "okp", row.get("answer")
+        problem, answer = PROBLEMS[row["problem"]], row.get("answer")
+        upper = problem.maximises
         best = (max if upper else min)(packed[row["instance"]], default=None)
         bound = None if row.get("bound") is None else Fraction(str(row["bound"]))
-        cuts_off = best is not None and (
-            answer == "no" or (bound is not None and (bound < best if upper else bound > best))
-        )
+        cuts_off = best is not None and (answer == "no" or (bound is not None and problem.stronger(bound, best)))
         scores = {
             "bound": None if bound is None else outward(bound, up=upper),
             "best_packing": None if best is None else outward(best, up=not upper),
-            "gap": gap(row["problem"], bound, best),
+            "gap": problem.gap(bound, best),
             "closed": answer in ("yes", "no") or (bound is not None and bound == best),
             "contradicts": cuts_off or (answer == "yes" and (reference or {}).get(row["name"]) == "no"),
         }

@@ -10,11 +10,12 @@ import pulp
 
 from relax.bounding.plugin import BUILDING
 from relax.bounding.result import Result, file_warnings
-from relax.bounding.run import bound, check_options, prepare
+from relax.bounding.run import bound, check_options
 from relax.instance import Instance, Number
 from relax.instance.numbers import plain
 from relax.plumbing.clock import Deadline, OutOfTime
 from relax.plumbing.errors import InputError, SolverError
+from relax.problems import OBPP, OKP, Problem
 from relax.proofs.progress import Progress
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
 from relax.relaxations.models.knapsack import KnapsackModel
@@ -39,7 +40,7 @@ def okp_model(
 
     Looking for those rows takes up to `time_limit`, and counts in the `seconds` of the model's first result.
     """
-    source, deadline = _source(instance, "okp", scales, time_limit)
+    source, deadline = _source(instance, OKP, scales, time_limit)
     for box in source.grid.misfits:
         if instance.boxes[box].min_copies:
             raise InputError(f"{instance.label(box)} is required, but does not fit")
@@ -47,7 +48,7 @@ def okp_model(
         raise InputError("no box fits in the container, so there is nothing to model")
     lp = KnapsackLp(source.grid, source.fixed)
     with suppress(OutOfTime):
-        tighten(Progress("okp", source.grid, deadline), replace(source, deadline=deadline), lp)
+        tighten(Progress(OKP, source.grid, deadline), replace(source, deadline=deadline), lp)
     model = KnapsackModel(source, [*source.fixed, *lp.binding], integer=integer)
     model.building_seconds = deadline.elapsed
     return model
@@ -61,7 +62,7 @@ def obpp_model(
     `containers` is how many the model may use: by default as many as the built-in packer needs. Give more if
     your own constraints may call for more. `time_limit` is as for `okp_model`.
     """
-    source, deadline = _source(instance, "obpp", scales, time_limit)
+    source, deadline = _source(instance, OBPP, scales, time_limit)
     options: dict[str, Any] = {"pack": containers is None, "time_limit": max(deadline.remaining, 1e-9)}
     known = bound(instance, "obpp", method="closed-form", scales=scales, **options)
     count = containers or int(known.packing_value or instance.box_count)
@@ -99,16 +100,16 @@ def solve_within(model: Any, instance: Instance, solver: str, deadline: Deadline
     if not bounds:
         raise _NoBoundInTime(f"{solver} found no bound within the time limit")
     status = "complete" if finished else "time_limit"
-    best, name = (min(bounds), "okp") if upper else (max(bounds), "obpp")
-    warnings = tuple(file_warnings(instance, name, best))
-    return Result(instance, name, "own", "own", best, status, False, deadline.elapsed, warnings=warnings)
+    best, relaxed = (min(bounds), OKP) if upper else (max(bounds), OBPP)
+    warnings = tuple(file_warnings(instance, relaxed, best))
+    return Result(instance, relaxed.name, "own", "own", best, status, False, deadline.elapsed, warnings=warnings)
 
 
-def _source(instance: Instance, problem: str, scales: str, time_limit: float) -> tuple[Source, Deadline]:
-    check_options(problem, "milp", scales, time_limit, "cbc")
+def _source(instance: Instance, problem: Problem, scales: str, time_limit: float) -> tuple[Source, Deadline]:
+    check_options(problem.name, "milp", scales, time_limit, "cbc")
     row = BUILDING.get()
     deadline = Deadline(min(time_limit, _BUILDING_SHARE * row.remaining) if row else time_limit)
-    return Source(prepare(instance, problem, merge=False), SOURCES[scales]), deadline
+    return Source(problem.grid(instance, merge=False), SOURCES[scales]), deadline
 
 
 def _outward(problem: Any, solution: Solution, upper: bool) -> Number:

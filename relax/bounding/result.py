@@ -13,11 +13,14 @@ from relax.instance.numbers import outward, show
 from relax.instance.trim import show_trim
 from relax.packing.packing import Packing
 from relax.plumbing.errors import InputError
-from relax.plumbing.text import counted, listing, printable
+from relax.plumbing.text import listing, printable
+from relax.problems import PROBLEMS, Problem
 from relax.proofs.certificate import certificate_of, certificate_of_materials
 from relax.proofs.explain import explanation, leading_row, weightiest_row
 from relax.proofs.progress import Progress
 from relax.scales.conservative import ConservativeScale
+
+History = tuple[tuple[float, Number], ...]
 
 _ASSUMPTIONS = {
     "none": "boxes keep their orientation",
@@ -50,45 +53,57 @@ class Result:
     scale: str | None = None
     packing: Packing | None = None
     #: (seconds, certified bound) at each improvement.
-    history: tuple[tuple[float, Number], ...] = ()
+    history: History = ()
     warnings: tuple[str, ...] = ()
     _progress: Progress | None = field(default=None, compare=False)
     #: For OBPP with several materials, the result for each. Their bounds add up to this one.
     materials: Mapping[str | None, "Result"] = field(default_factory=dict, hash=False)
+    #: (seconds, value) at each improvement of the packing.
+    packing_history: History = ()
 
     @classmethod
     def of(cls, progress: Progress, method: str, scales: str, *, trusts_solver: bool, with_packing: bool) -> "Result":
         problem, claimed = progress.problem, progress.claimed
-        if claimed is not None and not progress.stronger(claimed, progress.bound):
+        if claimed is not None and not problem.stronger(claimed, progress.bound):
             claimed = None
         steps = claimed if trusts_solver and claimed is not None else progress.bound
-        answer = "no" if steps < 0 or (problem == "opp" and steps > 1) else None
-        if problem == "opp" and not answer:
+        answer = "no" if problem.rules_out(progress.grid, steps) else None
+        if problem.decides and not answer:
             answer = "yes" if progress.packing else "unknown"
 
         def number(steps: int | None) -> Number | None:
-            return None if steps is None or steps < 0 or problem == "opp" else progress.from_steps(steps)
+            is_number = steps is not None and not problem.decides and not problem.rules_out(progress.grid, steps)
+            return progress.from_steps(steps or 0) if is_number else None
+
+        def numbers(history: list[tuple[float, int]]) -> History:
+            return tuple((at, value) for at, steps in history if (value := number(steps)) is not None)
 
         finished = progress.complete and not progress.deadline.cut_short
-        row = leading_row(progress.proof) if steps == progress.bound and answer in (None, "no") else None
+        certified = steps == progress.bound
+        row = leading_row(progress.proof) if certified and answer in (None, "no") else None
         return cls(
             instance=progress.grid.instance,
-            problem=problem,
+            problem=problem.name,
             method=method,
             scales=scales,
             bound=number(steps),
-            status="complete" if finished or progress.settled or steps == progress.reached else "time_limit",
-            certified=steps == progress.bound,
+            status="complete" if finished or progress.settled or steps == progress.incumbent else "time_limit",
+            certified=certified,
             seconds=progress.deadline.elapsed,
             answer=answer,
             certified_bound=number(progress.bound),
             solver_bound=number(claimed),
             scale=row.name if row else None,
             packing=progress.packing if with_packing else None,
-            history=tuple((at, value) for at, steps in progress.history if (value := number(steps)) is not None),
-            warnings=(*file_warnings(progress.grid.instance, problem, progress.reached or steps), *progress.warnings),
+            history=numbers(progress.history),
+            packing_history=numbers(progress.packing_history) if with_packing else (),
+            warnings=(*file_warnings(progress.grid.instance, problem, progress.incumbent or steps), *progress.warnings),
             _progress=progress,
         )
+
+    @property
+    def definition(self) -> Problem:
+        return PROBLEMS[self.problem]
 
     @property
     def name(self) -> str:
@@ -106,7 +121,7 @@ class Result:
     @property
     def gap(self) -> float | None:
         """Percent between the bound and the packing."""
-        return gap(self.problem, self.bound, self.packing_value)
+        return self.definition.gap(self.bound, self.packing_value)
 
     def certificate(self) -> dict[str, Any]:
         """The proof of `certified_bound`, or of the answer, as a JSON object that `relax.verify` checks."""
@@ -150,12 +165,12 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints. A bound that no float equals is rounded to the safe side."""
-        up = self.problem == "okp"
+        up, decides = self.definition.maximises, self.definition.decides
 
         def safe(number: Number | None, up: bool = up) -> int | float | None:
             return None if number is None else outward(number, up=up)
 
-        finding: dict[str, Any] = {} if self.problem == "opp" else {"bound": safe(self.bound)}
+        finding: dict[str, Any] = {} if decides else {"bound": safe(self.bound)}
         extras = {
             "answer": self.answer,
             "exact_bound": None if self.bound is None or self.bound.denominator == 1 else str(self.bound),
@@ -170,7 +185,7 @@ class Result:
             **finding,
             **{"status": self.status, "certified": self.certified, "seconds": round(self.seconds, 4)},
             **{"rotate": self.instance.rotation, "packing_value": safe(self.packing_value, not up)},
-            **({} if self.problem == "opp" else {"optimal": self.optimal, "gap": self.gap}),
+            **({} if decides else {"optimal": self.optimal, "gap": self.gap}),
             **{key: value for key, value in extras.items() if value is not None},
         }
 
@@ -183,10 +198,10 @@ class Result:
         if self.instance.trim:
             conditions.append(f"trim {show_trim(self.instance.trim)}")
         if len(self.instance.materials) > 1:
-            conditions.append("materials apart" if self.problem == "obpp" else "materials pooled")
+            conditions.append("materials apart" if self.definition.many_containers else "materials pooled")
         if self._progress and self._progress.overlaps:
             conditions.append("with the given overlaps")
-        sentences = [f"{self._finding()} ({', '.join(conditions)})."]
+        sentences = [f"{self.definition.sentence(self.bound, self.answer)} ({', '.join(conditions)})."]
         if not self.certified:
             proved = "" if self.certified_bound is None else f"; {show(self.certified_bound)} is certified"
             sentences.append(f"This rests on a solver's word and is not certified{proved}.")
@@ -216,16 +231,6 @@ class Result:
         lines = "<br>".join(map(html.escape, str(self).splitlines()))
         return f"<p><b>{html.escape(self.name)}</b> ({html.escape(details)})<br>{lines}</p>"
 
-    def _finding(self) -> str:
-        if self.problem == "opp":
-            claims = {"no": "The boxes do not fit", "yes": "The boxes fit", "unknown": "The boxes may or may not fit"}
-            return claims[str(self.answer)]
-        if self.bound is None:
-            return "No packing holds the minimum copies"
-        if self.problem == "obpp":
-            return f"Every packing takes at least {counted(int(self.bound), 'container')}"
-        return f"No packing is {'worth more' if self.problem == 'okp' else 'lower'} than {show(self.bound)}"
-
     def _record(self) -> Progress:
         if self._progress is None:
             raise InputError("a result from your own model has no proof")
@@ -240,14 +245,15 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def file_warnings(instance: Instance, problem: str, containers: Number) -> list[str]:
+def file_warnings(instance: Instance, problem: Problem, containers: Number) -> list[str]:
     """What the instance's file says that a result for this problem does not obey."""
     warnings = [
         caveat.text
         for caveat in instance.caveats
-        if problem in caveat.problems and (caveat.stock is None or containers > caveat.stock)
+        if (not caveat.problems or problem.name in caveat.problems)
+        and (caveat.stock is None or containers > caveat.stock)
     ]
-    if problem != "obpp" and len(instance.materials) > 1:
+    if not problem.many_containers and len(instance.materials) > 1:
         names = listing([_material(name) for name in instance.materials])
         warnings.append(f"the materials ({names}) are pooled, since only obpp keeps them apart")
     return warnings
@@ -259,10 +265,3 @@ def _material(name: str | None) -> str:
 
 def _breakdown(material: str | None, part: Result) -> dict[str, Any]:
     return {"material": material, "bound": part.bound, "packing_value": part.packing_value, "optimal": part.optimal}
-
-
-def gap(problem: str, bound: Number | None, packed: Number | None) -> float | None:
-    """Percent of the packing's value. It is negative if the bound cuts the packing off."""
-    if bound is None or packed is None or (not packed and bound):
-        return None
-    return float(100 * (bound - packed if problem == "okp" else packed - bound) / (packed or 1))

@@ -11,7 +11,7 @@ from relax.checker.boxes import Boxes, boxes_of, fitting_sizes, next_height_belo
 from relax.checker.limits import check_limit, check_refutation, limit_as_row
 from relax.checker.packing import check_packing
 from relax.checker.reading import Clock, field, listed, require, step, whole, wholes
-from relax.instance import PROBLEMS, Instance, Number
+from relax.instance import Instance, Number
 from relax.instance.document import from_document
 from relax.instance.limits import COMMON_DIGITS
 from relax.instance.numbers import exact, in_common_unit, show
@@ -19,6 +19,7 @@ from relax.instance.trim import show_trim
 from relax.plumbing.errors import CertificateError, InputError
 from relax.plumbing.text import counted, quoted
 
+_PROBLEMS = ("okp", "obpp", "spp", "opp")
 #: Enough for a sum of products of the largest numbers that an instance may hold.
 _BOUND_DIGITS = 1500
 
@@ -58,7 +59,7 @@ def _same(one: Instance, other: Instance) -> bool:
 
 def _check(instance: Instance, claim: Any, proof: Any, clock: Clock) -> str:
     problem = field(claim, "problem")
-    require(problem in PROBLEMS and isinstance(proof, dict), "the problem or the proof is not of a known kind")
+    require(problem in _PROBLEMS and isinstance(proof, dict), "the problem or the proof is not of a known kind")
     finding = "answer" if problem == "opp" or (problem == "okp" and "answer" in claim) else "bound"
     require(set(claim) <= {"problem", finding, "overlaps"}, "the claim has a field that does not belong")
     overlaps = _read_overlaps(instance, claim.get("overlaps", []))

@@ -10,23 +10,19 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from relax.cli import options
+from relax.cli.live import live_line
 from relax.cli.options import FILE, warn
 from relax.cli.outputs import Outputs, print_results
 from relax.instance import Instance
 from relax.methods import METHODS
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import printable, quoted
+from relax.problems import PROBLEMS
 
 if TYPE_CHECKING:
     from relax.bounding.result import Result
     from relax.readers.building import Located
 
-_SUMMARIES = {
-    "okp": "Knapsack: an upper bound on the value that fits in one container.",
-    "obpp": "Bin packing: a lower bound on the number of containers.",
-    "spp": "Strip packing: a lower bound on the height.",
-    "opp": "Do all the boxes fit in one container?",
-}
 _SECTION_6 = options.together(
     click.option(
         "--overlap", "overlaps", multiple=True, metavar="AXIS:BOX:BOX", help="Assume that two boxes overlap on an axis."
@@ -37,9 +33,11 @@ _WRITE_MODEL = click.option("--write-model", type=FILE, metavar="FILE", help="Sa
 
 
 def _command(problem: str) -> click.Command:
-    @click.command(problem, help=_SUMMARIES[problem])
+    @click.command(problem, help=PROBLEMS[problem].summary)
     @options.files
-    @click.option("--method", default="auto", show_default=True, metavar="M", help=f"{', '.join(METHODS[problem])}.")
+    @click.option(
+        "--method", default="auto", show_default=True, metavar="M", help=f"{', '.join(METHODS[problem].by_name)}."
+    )
     @click.option(
         "--scales", default="generated", show_default=True, metavar="S", help="volume, paper, dff, bar, generated."
     )
@@ -53,12 +51,13 @@ def _command(problem: str) -> click.Command:
     @click.option("--packing", type=FILE, metavar="FILE", help="Save the best packing found.")
     @click.option("--exact", is_flag=True, help="Let CP-SAT close the gap; what it rules out is not certified.")
     @options.plot
-    @{"opp": _SECTION_6, "spp": options.together()}.get(problem, _WRITE_MODEL)
+    @_SECTION_6 if PROBLEMS[problem].decides else options.together()
+    @_WRITE_MODEL if "milp" in METHODS[problem].by_name else options.together()
     @options.reading
     def command(files: Sequence[Path], as_json: bool, explain: bool, **given: Any) -> None:
         from relax.bounding.run import check_options
 
-        settings = {key: given.pop(key) for key in ("method", "scales", "time_limit", "solver")}
+        settings = {key: given.pop(key) for key in ("method", "scales", "time_limit", "solver", "threads")}
         check_options(problem, **settings)
         outputs = Outputs(*(given.pop(key, None) for key in ("certificate", "packing", "plot", "write_model")))
         settings |= {"exact": given.pop("exact"), "pack": given.pop("pack")}
@@ -120,9 +119,9 @@ def _run(
         for instance, locate, _ in options.with_progress(instances):
             try:
                 try:
-                    result = bound(
-                        instance, problem, overlaps=[_overlap(instance, text) for text in overlaps], **settings
-                    )
+                    edges = [_overlap(instance, text) for text in overlaps]
+                    with live_line(instance.name) as callback:
+                        result = bound(instance, problem, overlaps=edges, callback=callback, **settings)
                 except Interrupted as interrupted:
                     result, status = interrupted.result, 1
                 outputs.add(result)

@@ -11,12 +11,12 @@ import click
 from relax.cli import options
 from relax.cli.options import FILE, warn
 from relax.cli.outputs import percent, print_table
-from relax.instance import PROBLEMS
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import counted, printable
+from relax.problems import PROBLEMS
 
 _GRID = options.together(
-    click.argument("problem", type=click.Choice(PROBLEMS), metavar="PROBLEM"),
+    click.argument("problem", type=click.Choice(list(PROBLEMS)), metavar="PROBLEM"),
     options.files,
     click.option("--method", "--methods", "methods", multiple=True, metavar="M,M", help="Only these methods."),
     click.option("--scales", multiple=True, metavar="S,S", help="Only these sources of scales."),
@@ -29,7 +29,7 @@ _GRID = options.together(
 
 
 def _grid_settings(given: dict[str, Any]) -> dict[str, Any]:
-    settings = {key: given.pop(key) for key in ("methods", "scales", "models", "time_limit", "solver")}
+    settings = {key: given.pop(key) for key in ("methods", "scales", "models", "time_limit", "solver", "threads")}
     for key in ("methods", "scales"):
         settings[key] = [word.strip() for entry in settings[key] for word in entry.split(",")]
     return settings
@@ -43,7 +43,6 @@ def compare(problem: str, files: Sequence[Path], plot: Path | None, as_json: boo
     """Methods and scales side by side, for okp, obpp, spp or opp."""
     from relax.bounding.cells import cells_of
     from relax.bounding.comparison import frame_of, scored
-    from relax.bounding.run import prepare
 
     cells = cells_of(problem, **_grid_settings(given))
     instances = options.load(files, given, problem)
@@ -52,7 +51,7 @@ def compare(problem: str, files: Sequence[Path], plot: Path | None, as_json: boo
     for index, (instance, locate, _) in enumerate(instances):
         rows = []
         try:
-            prepare(instance, problem)
+            PROBLEMS[problem].grid(instance)
             for cell in options.with_progress(cells):
                 rows.append({"instance": index, **cell.row(instance)})
         except InputError as error:
@@ -100,13 +99,15 @@ def _print_rows(rows: Sequence[Mapping[str, Any]], as_json: bool) -> None:
     if as_json:
         for row in rows:
             click.echo(
-                json.dumps({key: value for key, value in row.items() if key != "bound" or row["problem"] != "opp"})
+                json.dumps(
+                    {key: value for key, value in row.items() if key != "bound" or not PROBLEMS[row["problem"]].decides}
+                )
             )
     elif rows:
         first = rows[0]
         packed = (
             ""
-            if first["best_packing"] is None or first["problem"] == "opp"
+            if first["best_packing"] is None or PROBLEMS[first["problem"]].decides
             else f", best packing {first['best_packing']}"
         )
         click.echo(f"{printable(first['name'])}: {first['problem']}, rotation {first['rotate']}{packed}")

@@ -12,6 +12,7 @@ from relax.instance.box import ROTATIONS
 from relax.instance.numbers import exact
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import printable, quoted
+from relax.problems import PROBLEMS
 
 if TYPE_CHECKING:
     from relax.readers.building import Located
@@ -32,6 +33,7 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 solving = together(
     click.option("--time-limit", type=float, default=10, show_default=True, metavar="SECONDS", help="For each bound."),
+    click.option("--threads", type=int, default=1, show_default=True, metavar="N", help="Cores for the steps of auto."),
     click.option("--solver", default="cbc", show_default=True, metavar="cbc|highs", help="Solves the PuLP models."),
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
@@ -67,7 +69,7 @@ def load(paths: Sequence[Path], options: dict[str, Any], problem: str | None = N
 
     given = dict(options)
     if options["open_axis"] is not None:
-        if problem not in (None, "spp"):
+        if problem and not PROBLEMS[problem].has_open_axis:
             raise InputError("--open-axis applies to strip packing (spp) only")
         given["open_axis"] -= 1
     if options["max_weight"] is not None:

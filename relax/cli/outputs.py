@@ -45,7 +45,7 @@ class Outputs:
     def add(self, result: "Result") -> None:
         name = printable(result.name)
         if self.certificate:
-            proved = result.problem != "opp" or (result.certified and result.answer != "unknown")
+            proved = not result.definition.decides or (result.certified and result.answer != "unknown")
             if not proved:
                 warn(f"warning: {name}: this answer has no certificate")
             elif not result.certified:
@@ -98,7 +98,7 @@ def print_results(held: Sequence[tuple["Result", list[str]]]) -> None:
         (
             *(result.name, result.method, result.scales, result.answer, number(result.bound)),
             *(
-                number(result.packing_value) if result.problem != "opp" else None,
+                None if result.definition.decides else number(result.packing_value),
                 "optimal" if result.optimal else percent(result.gap),
             ),
             *("yes" if result.certified else "no", f"{result.seconds:.2f}", result.status, result.scale),

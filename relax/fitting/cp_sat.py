@@ -1,7 +1,8 @@
 """The exact packing test by OR-Tools CP-SAT, an optional extra."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import combinations, permutations
 from typing import Any
 
@@ -13,6 +14,8 @@ from relax.packing.packing import Layout
 from relax.plumbing.arrays import MACHINE_LIMIT, Array
 from relax.plumbing.clock import Deadline, OutOfTime
 from relax.plumbing.errors import InputError
+from relax.proofs.progress import Progress
+from relax.selections.cut_pool import TooLarge
 
 try:
     from ortools.sat.python import cp_model
@@ -22,8 +25,12 @@ except ImportError as error:
 _MOST_BOXES = 120
 
 
-class TooLargeForCpSat(Exception):
-    pass
+@contextmanager
+def if_small_enough(progress: Progress) -> Iterator[None]:
+    try:
+        yield
+    except TooLarge:
+        progress.warn("the instance is too large for the exact test")
 
 
 def decide(
@@ -38,7 +45,7 @@ def decide(
     `overlaps` are as from `IntegerGrid.refined_for`.
     """
     if selection.sum() > _MOST_BOXES or max(*grid.container, grid.max_weight or 0) > MACHINE_LIMIT:
-        raise TooLargeForCpSat
+        raise TooLarge
     if containers == 1 and grid.max_weight and selection @ grid.weights > grid.max_weight:
         return None
     model, types = cp_model.CpModel(), np.repeat(np.arange(grid.types), selection).tolist()
@@ -106,5 +113,5 @@ def _solve(model: Any, deadline: Deadline) -> Any:
     if status == cp_model.UNKNOWN:
         raise OutOfTime
     if status == cp_model.MODEL_INVALID:
-        raise TooLargeForCpSat
+        raise TooLarge
     return None if status == cp_model.INFEASIBLE else solver

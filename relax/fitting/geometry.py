@@ -141,6 +141,7 @@ class Geometry:
         ]
         overlaps = np.array(joined, dtype=np.int64).reshape(-1, 4)
         verdict, nodes = separate(*self._shapes, np.array(boxes), overlaps, shapes, positions, self._pairs[:budget])
+        self._deadline.check(2e-5 + 2e-9 * nodes * self._grid.dimensions * len(boxes) ** 2)
         pairs = self._pairs[: nodes if verdict == REFUTED else 0].copy()
         return _Outcome(
             verdict,

@@ -115,7 +115,8 @@ def project(
     fixed = (length, owner, lengths, loads, areas - least[owner], np.minimum.reduceat(lengths, first), int(copies[0]))
     left, state, verdict = copies.copy(), np.zeros(2, dtype=np.int64), UNDECIDED
     while verdict == UNDECIDED and state[1] < budget:
-        deadline.check()
-        verdict = _sweep(*fixed, left, stack, amounts, state, min(budget, int(state[1]) + _SLICE))
+        before = int(state[1])
+        verdict = _sweep(*fixed, left, stack, amounts, state, min(budget, before + _SLICE))
+        deadline.check(1e-4 + 4e-9 * len(owner) * (int(state[1]) - before))
     taken = stack[: max(0, state[0])]
     return verdict, int(state[1]), taken[taken[:, _CHOICE] < len(owner)][:, [_CHOICE, _POSITION]]

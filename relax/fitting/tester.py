@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +36,20 @@ EFFORTS = (
     Effort(10_000, 100_000, 3_000_000, 2000),
     Effort(50_000, 300_000, 50_000_000, 10_000),
 )
+
+
+def effort_at(level: int) -> Effort:
+    """Beyond the table, each level has four times the budgets of the one before."""
+    last = len(EFFORTS) - 1
+    return (
+        EFFORTS[level]
+        if level <= last
+        else Effort(*(min(4 ** (level - last) * each, 2**60) for each in astuple(EFFORTS[last])))
+    )
+
+
+#: Its budgets last for years, so a step gets past it only if it has nothing to test.
+_LAST_LEVEL = 20
 #: With more box types, the prices of slices do not settle in useful time.
 _MOST_SLICED_TYPES = 24
 
@@ -55,9 +69,11 @@ class FitTester:
         self._sections: dict[tuple[bytes, int], list[list[Scale]]] = {}
 
     @property
-    def levels(self) -> range:
+    def levels(self) -> Iterator[int]:
         """The efforts worth applying to a selection that matters. Effort 0 is for sifting."""
-        return range(1, len(EFFORTS) if self.subsets else 2)
+        for level in range(1, _LAST_LEVEL + 1 if self.subsets else 2):
+            self._deadline.check()
+            yield level
 
     def examine(self, selection: Array, level: int) -> Verdict:
         """Try each effort up to `level` that has not been tried on this selection."""
@@ -70,7 +86,7 @@ class FitTester:
         return None
 
     def _tests(self, selection: Array, level: int) -> Iterator[Verdict]:
-        source, deadline, geometry, effort = self.source, self._deadline, self.geometry, EFFORTS[level]
+        source, deadline, geometry, effort = self.source, self._deadline, self.geometry, effort_at(level)
         if level == 0:
             yield self._cut(selection, source.fixed)
             yield self._cut(selection, source.largest(selection, 1, 1, quick=True))

@@ -10,7 +10,7 @@ import numpy as np
 from relax.instance.fields import Size
 from relax.instance.instance import Instance, Overlap
 from relax.instance.numbers import Number, in_common_unit, plain
-from relax.plumbing.arrays import Array, integers
+from relax.plumbing.arrays import Array, exact_dot, integers
 from relax.plumbing.errors import InputError
 
 
@@ -44,16 +44,17 @@ class IntegerGrid:
     strip: bool
 
     @classmethod
-    def of(cls, instance: Instance, problem: str, *, merge: bool = True) -> "IntegerGrid":
-        """For SPP, the last axis is made long enough for all boxes on top of each other."""
-        strip = problem == "spp"
+    def of(
+        cls, instance: Instance, *, strip: bool = False, optional: bool = False, merge: bool = True
+    ) -> "IntegerGrid":
+        """A strip is made long enough for all boxes on top of each other. Only `optional` boxes have minimum copies."""
         if instance.container[-1] is None and not strip:
             raise InputError("the container's last side is open, which only strip packing (spp) allows")
         closed = [side for side in instance.room[: -1 if strip else None] if side is not None]
         members, shapes, misfits = _types(instance, closed, merge)
         boxes = [instance.boxes[indices[0]] for indices in members]
         copies = [sum(instance.boxes[index].copies for index in indices) for indices in members]
-        required = [sum(instance.boxes[k].min_copies for k in ks) if problem == "okp" else 0 for ks in members]
+        required = [sum(instance.boxes[k].min_copies for k in ks) if optional else 0 for ks in members]
         kerf = instance.kerf
         sides = [side + kerf for side in closed]
         if strip:
@@ -105,6 +106,10 @@ class IntegerGrid:
     def turns(self) -> bool:
         return self.shapes > self.types
 
+    @property
+    def total_value(self) -> int:
+        return exact_dot(self.values, self.copies)
+
     @cached_property
     def owner(self) -> Array:
         """The type of each shape."""
@@ -119,6 +124,13 @@ class IntegerGrid:
     def least(self, per_shape: Array) -> Array:
         """Each type's minimum over its shapes, along the last dimension of the array."""
         return np.minimum.reduceat(per_shape, self.first[:-1], axis=-1) if self.turns else per_shape
+
+    def selection_in(self, layout: Array) -> Array:
+        """The selection that a layout holds."""
+        selection = np.zeros(self.types, dtype=np.int64)
+        copies = layout[:, 1 + self.dimensions :].prod(axis=1).astype(np.int64)
+        np.add.at(selection, self.owner[layout[:, 0].astype(np.int64)], copies)
+        return selection
 
     def subset(self, selection: Array) -> "IntegerGrid":
         """The grid of only the selected boxes."""

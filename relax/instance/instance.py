@@ -14,8 +14,6 @@ from relax.instance.trim import Sides, Trim, inside, read_trim
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import counted, printable, quoted
 
-PROBLEMS = ("okp", "obpp", "spp", "opp")
-
 
 class Overlap(NamedTuple):
     """A fixed edge of the paper's Section 6: two boxes overlap in their projections on an axis. All count from 0."""
@@ -29,8 +27,8 @@ class Caveat(NamedTuple):
     """Something in a file that could change the answer, and that the instance does not express."""
 
     text: str
-    #: The problems whose answer it could change.
-    problems: tuple[str, ...] = PROBLEMS
+    #: The problems whose answer it could change; all, if none is named.
+    problems: tuple[str, ...] = ()
     #: If set, it matters only once a result needs more containers than this.
     stock: int | None = None
 

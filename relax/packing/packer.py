@@ -98,7 +98,7 @@ class Packer:
             container = np.append(container[:-1], height * int(container[-1]) // self.grid.container[-1])
         per_call = max(1, _SLICE // ((len(entries) + 3) ** 2 * (self.grid.dimensions - 1) ** 2 + 10))
         while tries > 0:
-            deadline.check()
+            deadline.check(5e-5 + 4e-9 * _SLICE * min(tries, per_call) / per_call)
             shapes = (container, self._sizes, self.grid.first, self._weights, self._max_weight)
             yield self._exact(pack(*shapes, entries.copy(), prices, enough, min(tries, per_call), next(self._seeds)))
             tries -= per_call

@@ -4,40 +4,21 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from relax.instance.document import to_document
-from relax.instance.fields import Size
 from relax.instance.grid import IntegerGrid
 from relax.instance.instance import Instance, Overlap
+from relax.instance.loads import Block, Load
 from relax.instance.numbers import Number, in_common_unit, plain, to_json
 from relax.plumbing.arrays import Array, integers
+from relax.problems import PROBLEMS, Problem
 
 #: One container on the grid. Each row is a block: its shape, its position, and its copies along each axis.
 Layout = Array
-
-
-class Block(NamedTuple):
-    """Copies of one box in a regular array, a kerf apart. Most blocks are a single box."""
-
-    #: The index in the instance. Equal boxes are interchangeable, so a block of several may name any of them.
-    box: int
-    position: Size
-    size: Size
-    counts: tuple[int, ...]
-
-    def extent(self, kerf: Number) -> Size:
-        """The block's size, with the kerf after its last box."""
-        return tuple((side + kerf) * count for side, count in zip(self.size, self.counts, strict=True))
-
-
-class Load(NamedTuple):
-    """The contents of a container, and how many containers are filled in this way."""
-
-    blocks: tuple[Block, ...]
-    repeat: int = 1
 
 
 class InvalidPacking(RuntimeError):
@@ -57,7 +38,7 @@ class Packing:
         self._check_geometry()
 
     @classmethod
-    def of(cls, grid: IntegerGrid, problem: str, layouts: Sequence[tuple[Layout, int]]) -> "Packing":
+    def of(cls, grid: IntegerGrid, problem: Problem, layouts: Sequence[tuple[Layout, int]]) -> "Packing":
         boxes, kerf, d = grid.instance.boxes, grid.instance.kerf, grid.dimensions
         sizes, owner = grid.sizes.T.tolist(), grid.owner.tolist()
         names = [_Names(grid.instance, members) if len(members) > 1 else None for members in grid.members]
@@ -74,17 +55,16 @@ class Packing:
                 box = equals.take(math.prod(numbers[d:]) * repeat) if equals else box
                 blocks.append(Block(box, position, size, tuple(numbers[d:])))
             loads.append(Load(tuple(blocks), repeat))
-        return cls(grid.instance, problem, tuple(loads))
+        return cls(grid.instance, problem.name, tuple(loads))
 
     @property
+    def definition(self) -> Problem:
+        return PROBLEMS[self.problem]
+
+    @cached_property
     def value(self) -> Number:
         """The packed value for OKP, the height for SPP, and otherwise the number of containers."""
-        blocks, kerf = self.loads[0].blocks, self.instance.kerf
-        if self.problem == "okp":
-            return plain(sum(self.instance.boxes[block.box].value * math.prod(block.counts) for block in blocks))
-        if self.problem == "spp":
-            return plain(max(block.position[-1] + block.extent(kerf)[-1] for block in blocks) - kerf)
-        return sum(load.repeat for load in self.loads)
+        return self.definition.objective(self.instance, self.loads)
 
     def has(self, overlap: Overlap) -> bool:
         """Whether the two boxes themselves overlap on the axis; their kerf is no part of them."""
@@ -104,13 +84,13 @@ class Packing:
 
     def _check_counts(self) -> None:
         boxes, limit = self.instance.boxes, self.instance.max_weight
-        if self.problem != "obpp" and [load.repeat for load in self.loads] != [1]:
+        if not self.definition.many_containers and [load.repeat for load in self.loads] != [1]:
             raise InvalidPacking("there must be exactly one container")
-        apart = self.problem == "obpp"
+        apart = self.definition.many_containers
         kinds = [(box.size, box.value, box.weight, box.rotate, apart and box.material) for box in boxes]
         packed, least, most = Counter[object](), Counter[object](), Counter[object]()
         for kind, box in zip(kinds, boxes, strict=True):
-            least[kind] += box.min_copies if self.problem == "okp" else box.copies
+            least[kind] += box.min_copies if self.definition.maximises else box.copies
             most[kind] += box.copies
         for load in self.loads:
             for block in load.blocks:
@@ -131,7 +111,7 @@ class Packing:
             return
         extents = [block.extent(kerf) for block in blocks]
         starts, ends = [], []
-        for axis, (first, last) in enumerate(_usable(self.instance, self.problem)):
+        for axis, (first, last) in enumerate(_usable(self.instance, self.definition)):
             low = [block.position[axis] for block in blocks]
             high = [start + extent[axis] for start, extent in zip(low, extents, strict=True)]
             if min(low) < first or (last is not None and max(high) > last + kerf):
@@ -148,11 +128,11 @@ class Packing:
             raise InvalidPacking("two boxes overlap")
 
 
-def _usable(instance: Instance, problem: str) -> list[tuple[Number, Number | None]]:
+def _usable(instance: Instance, problem: Problem) -> list[tuple[Number, Number | None]]:
     """Where boxes may start and must end on each axis. A strip's open axis has no end and no trim."""
     trim = instance.trim or [(0, 0)] * instance.dimensions
     spans = [(start, side and side - end) for side, (start, end) in zip(instance.container, trim, strict=True)]
-    if problem == "spp":
+    if problem.has_open_axis:
         return [*spans[:-1], (0, None)]
     if spans[-1][1] is None:
         raise InvalidPacking("the container is open")

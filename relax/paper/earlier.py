@@ -5,11 +5,11 @@ from collections.abc import Callable
 from fractions import Fraction
 from itertools import product
 
-from relax.bounding.run import prepare
 from relax.functions.family import unit_interval
 from relax.instance import Instance
 from relax.paper.lemmas import require_dimensions
 from relax.plumbing.errors import InputError
+from relax.problems import OBPP
 
 Normalised = list[tuple[list[Fraction], int]]
 
@@ -54,7 +54,7 @@ def _best(
     formula: Callable[[Normalised, Fraction, Fraction], int],
 ) -> int:
     require_dimensions(instance, dimensions)
-    grid = prepare(instance, "obpp")
+    grid = OBPP.grid(instance)
     if grid.turns:
         raise InputError("this bound is for boxes that keep their orientation")
     sizes = [

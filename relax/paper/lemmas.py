@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from relax.bounding.run import bound, prepare
+from relax.bounding.run import bound
 from relax.instance import Instance, Number
 from relax.instance.numbers import plain
 from relax.plumbing.errors import InputError
+from relax.problems import OBPP, SPP
 from relax.scales.conservative import ConservativeScale, as_row
 from relax.scales.dff import dff_products
 from relax.scales.row import Row
@@ -22,14 +23,14 @@ class ScaleBound(NamedTuple):
 
 def l_spp(instance: Instance, scales: Iterable[ConservativeScale]) -> ScaleBound:
     """Lemma 11: the largest scaled volume over the strip's cross-section. The last axis keeps its sizes."""
-    grid = prepare(instance, "spp", merge=False)
+    grid = SPP.grid(instance, merge=False)
     height = grid.container[-1] * grid.units[-1]
     return _best([ScaleBound(plain(as_row(scale, grid).load(grid.copies) * height), scale.name) for scale in scales])
 
 
 def l_obpp(instance: Instance, scales: Iterable[ConservativeScale]) -> ScaleBound:
     """Lemma 12: the largest scaled volume in containers, rounded up."""
-    grid = prepare(instance, "obpp", merge=False)
+    grid = OBPP.grid(instance, merge=False)
     return _best([ScaleBound(math.ceil(as_row(scale, grid).load(grid.copies)), scale.name) for scale in scales])
 
 
@@ -46,7 +47,7 @@ def l_3d(instance: Instance) -> ScaleBound:
 def clique_sizes(instance: Instance) -> list[ScaleBound]:
     """Theorem 16 on each axis: if the boxes fit in one container, so many overlap in their projections on it."""
     # With the kerf added, boxes would seem to overlap where only their margins do.
-    grid = prepare(replace(instance, kerf=0), "obpp")
+    grid = OBPP.grid(replace(instance, kerf=0))
     found = []
     for table in dff_products(grid).tables:
         scale = table.scale(int((grid.least(table.shares) @ grid.copies).argmax()))

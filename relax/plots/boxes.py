@@ -10,8 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
+from relax.instance.loads import Load
 from relax.instance.numbers import Number, show
-from relax.packing.packing import Load, Packing
+from relax.packing.packing import Packing
 from relax.plots.canvas import axes_or_new, literal
 from relax.plumbing.errors import InputError
 from relax.scales.conservative import ConservativeScale
@@ -27,7 +28,7 @@ def plot_packing(packing: Packing, ax: Axes | None = None) -> Axes:
     if instance.dimensions > 3:
         raise InputError(f"a packing in {instance.dimensions} dimensions cannot be drawn")
     axes = axes_or_new(ax, "3d" if instance.dimensions == 3 else None)
-    sides = [*instance.container[:-1], packing.value if packing.problem == "spp" else instance.container[-1]]
+    sides = [*instance.container[:-1], packing.value if packing.definition.has_open_axis else instance.container[-1]]
     container = _padded([side or 0 for side in sides], float(sides[0] or 0) / 8)
     loads = packing.loads[:_MOST_CONTAINERS]
     across = math.ceil(math.sqrt(len(loads)))
@@ -39,7 +40,7 @@ def plot_packing(packing: Packing, ax: Axes | None = None) -> Axes:
     axes.set_aspect("equal" if container.max() < 30 * container.min() else "auto")
     if len(loads) > 1:
         axes.set_axis_off()
-    what = {"okp": "value", "spp": "height"}.get(packing.problem, "containers")
+    what = packing.definition.measure
     cut = f" ({len(loads)} shown)" if len(loads) < len(packing.loads) else ""
     axes.set_title(f"{literal(instance.name)}: {what} {show(packing.value)}{cut}", pad=12)
     drawn: Axes = axes

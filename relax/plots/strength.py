@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from relax.bounding.fairness import measures
 from relax.bounding.result import Result
 from relax.plots.canvas import axes_or_new, literal
+from relax.problems import PROBLEMS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 def plot_gaps(frame: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     """The mean gap of each method and source of scales, from `compare` or a study. For OPP, the share left open."""
     axes: Axes = axes_or_new(ax)
-    deciding = bool((frame["problem"] == "opp").all())
+    deciding = PROBLEMS[frame["problem"].iloc[0]].decides
     cells = measures(frame, ["method", "scales"])
     cells["shown"] = (
         (100 * (1 - cells["closed"])).where(cells["mean_seconds"].notna()) if deciding else cells["mean_gap"]
@@ -58,7 +59,7 @@ def plot_history(results: Result | Sequence[Result], ax: Axes | None = None) -> 
     packed = [float(result.packing_value) for result in listed if result.packing_value is not None]
     if packed:
         axes.axhline(
-            (max if listed[0].problem == "okp" else min)(packed), color="grey", linestyle="--", label="best packing"
+            (max if listed[0].definition.maximises else min)(packed), color="grey", linestyle="--", label="best packing"
         )
     axes.set(xlabel="seconds", ylabel="bound", xscale="log", title="Bound against time")
     axes.legend(fontsize="small", loc="center left")
@@ -75,7 +76,7 @@ def plot_profiles(frame: "pd.DataFrame", ax: Axes | None = None, *, of: str = "s
         costs = frame["seconds"].clip(lower=1e-4).where(frame["status"] == "complete")
     else:
         bounds = frame["bound"].astype(float).clip(lower=1e-300)
-        costs = bounds.where(frame["problem"] == "okp", 1 / bounds)
+        costs = bounds if PROBLEMS[frame["problem"].iloc[0]].maximises else 1 / bounds
     ratios = costs / costs.groupby(frame["instance"]).transform("min")
     right = 1 + 1.1 * max(1e-3, float(ratios.fillna(1).max()) - 1)
     methods, sources = list(frame["method"].unique()), list(frame["scales"].unique())

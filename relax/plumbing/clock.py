@@ -3,7 +3,9 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from time import perf_counter
+from typing import Protocol
 
 
 class OutOfTime(Exception):
@@ -39,6 +41,18 @@ class Stopwatch:
 STOPWATCH = Stopwatch()
 
 
+class Turn(Protocol):
+    """What a scheduler gives the thread of each step."""
+
+    def count(self, work: float) -> None: ...
+
+    def pause(self) -> None:
+        """Wait for the next turn if this one is used up, and raise `OutOfTime` if the step must end."""
+
+
+TURN: ContextVar[Turn | None] = ContextVar("turn", default=None)
+
+
 class Deadline:
     def __init__(self, seconds: float = float("inf")) -> None:
         self._start = STOPWATCH.now()
@@ -54,13 +68,29 @@ class Deadline:
     def remaining(self) -> float:
         return max(0.0, self._end - STOPWATCH.now())
 
-    def check(self) -> None:
+    def count(self, work: float) -> None:
+        """Note work that has been done. The next `check` takes it into account, so no result is lost to a limit."""
+        if turn := TURN.get():
+            turn.count(work)
+
+    def check(self, work: float = 0) -> None:
+        """Raise `OutOfTime` at the limit. A scheduled step may be paused here, and go on later.
+
+        `work` is what has just been done, or is about to be, in seconds on a typical machine. It must be estimated from
+        counts, and never measured, so that turns end at the same places in every run.
+        """
+        if turn := TURN.get():
+            turn.count(work)
+            turn.pause()
         if STOPWATCH.now() >= self._end:
             raise OutOfTime
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:
-        """Give a block part of the remaining time. When that runs out, the block is left quietly."""
+        """Give a block part of the remaining time. When that runs out, the block is left quietly.
+
+        This is for methods that wait for a solver, and not for scheduled steps, which share one deadline.
+        """
         end = self._end
         self._end = min(end, STOPWATCH.now() + fraction * self.remaining)
         try:

@@ -7,6 +7,8 @@ from relax.plumbing.arrays import Array
 from relax.plumbing.clock import Deadline
 
 INFINITY = float("inf")
+#: For the count of work.
+_SECONDS_PER_SOLVE, _SECONDS_PER_PIVOT, _SECONDS_PER_ENTRY = 2e-4, 5e-6, 2e-9
 
 
 class WarmLp:
@@ -14,6 +16,8 @@ class WarmLp:
 
     def __init__(self) -> None:
         self._highs, self._whole = highspy.Highs(), False
+        #: Of the last solve. It is counted before the next, so that no result is lost to a deadline.
+        self._work = 0.0
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_scale_strategy", 0)
@@ -58,11 +62,13 @@ class WarmLp:
 
     def solve(self, deadline: Deadline, *, primal: bool = False) -> bool:
         """Whether an optimum was found. The primal simplex suits a solve after columns were added."""
-        deadline.check()
+        deadline.check(self._work)
         self._highs.setOptionValue("simplex_strategy", 4 if primal else 1)
         # HiGHS counts an LP's limit over all its runs, and a MILP's for each.
         self._highs.setOptionValue("time_limit", deadline.remaining + (0 if self._whole else self._highs.getRunTime()))
         self._highs.run()
+        pivots, size = max(0, self._highs.getInfo().simplex_iteration_count), self._highs.getNumNz()
+        self._work = _SECONDS_PER_SOLVE + pivots * _SECONDS_PER_PIVOT + (pivots + 8) * size * _SECONDS_PER_ENTRY
         if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             return True
         if not self._whole:

@@ -16,17 +16,16 @@ _VERSION_2_KEYS = {"trim", "material", "with_overlaps"}
 
 
 def certificate_of(progress: Progress) -> dict[str, Any]:
-    claim: dict[str, Any] = {"problem": progress.problem}
+    claim: dict[str, Any] = {"problem": progress.problem.name}
     if progress.overlaps:
         claim["overlaps"] = [list(overlap) for overlap in progress.overlaps]
-    if progress.problem == "opp" and progress.bound <= 1:
+    if progress.problem.decides and not progress.ruled_out:
         if progress.packing is None:
             raise InputError("the answer is unknown, so there is nothing to certify")
         claim["answer"] = "yes"
         proof = {"packing": progress.packing.to_document()["containers"][0]["blocks"]}
     else:
-        refuted = progress.problem == "opp" or progress.bound < 0
-        claim |= {"answer": "no"} if refuted else {"bound": to_json(progress.from_steps(progress.bound))}
+        claim |= {"answer": "no"} if progress.ruled_out else {"bound": to_json(progress.from_steps(progress.bound))}
         proof = _proof(progress)
     return _certificate(progress.grid.instance, claim, proof)
 
@@ -34,7 +33,7 @@ def certificate_of(progress: Progress) -> dict[str, Any]:
 def certificate_of_materials(instance: Instance, parts: Sequence[Progress]) -> dict[str, Any]:
     """`parts` are the runs on each material, in the instance's order."""
     proofs = [{"bound": part.bound, "proof": _proof(part)} for part in parts]
-    claim = {"problem": "obpp", "bound": sum(part.bound for part in parts)}
+    claim = {"problem": parts[0].problem.name, "bound": sum(part.bound for part in parts)}
     return _certificate(instance, claim, {"materials": proofs})
 
 

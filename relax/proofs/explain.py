@@ -36,17 +36,17 @@ def weightiest_row(proof: Proof | None) -> Row | None:
 
 def explanation(progress: Progress) -> str:
     proof, grid, problem = progress.proof, progress.proof_grid, progress.problem
-    if problem == "opp" and progress.bound <= 1:
+    if problem.decides and not progress.ruled_out:
         return "A packing was found and checked." if progress.packing else "No scale or test ruled the boxes out."
     if isinstance(proof, Misfit):
-        cause = "is that tall" if problem == "spp" else "must be packed, but is too large or too heavy"
+        cause = "is that tall" if problem.has_open_axis else "must be packed, but is too large or too heavy"
         return f"Even on its own, {grid.instance.label(proof.box)} {cause}."
     lines = []
     if grid.instance.trim:
         lines.append(f"The trim leaves {show_size(grid.instance.room)} of the container.")
     if grid.instance.kerf:
         lines.append(f"The kerf of {show(grid.instance.kerf)} is added to every box and to the container.")
-    if problem == "spp":
+    if problem.has_open_axis:
         lines.append(f"Suppose that the strip were only {show(progress.from_steps(progress.bound - 1))} high.")
     if isinstance(proof, Refutation):
         lines += _refutation(grid, proof)
@@ -65,9 +65,9 @@ def _limit(progress: Progress, limit: Inequality) -> list[str]:
     assert row is not None
     counts = [each for _, each in terms if isinstance(each, CountRow) and each is not row]
     lines = [line for each in [*counts, row] for line in _changes(grid, each)]
-    if progress.problem != "okp" and not search:
+    if not progress.problem.maximises and not search:
         return [*lines, _filling(row, grid.copies)]
-    if progress.problem != "okp":
+    if not progress.problem.maximises:
         need = _approximately(Fraction(exact_dot(limit.prices, grid.copies), limit.at_most))
         finding = f"Under prices found by LP, all boxes together cost {need} times the most that one container holds."
     elif progress.bound < 0:

@@ -1,25 +1,26 @@
 """The record of a run: whatever stops it, the best bound and packing so far are here."""
 
 import math
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from relax.instance import Overlap
 from relax.instance.grid import IntegerGrid
-from relax.instance.instance import Overlap
 from relax.instance.numbers import Number, plain, show
 from relax.packing.packing import Layout, Packing
-from relax.plumbing.arrays import exact_dot
 from relax.plumbing.clock import Deadline
+from relax.problems import Problem
 from relax.proofs.steps import Inequality, Proof
 
 
 @dataclass(eq=False)
 class Progress:
-    """Bounds are whole numbers of the grid's steps. For OPP the bound is on containers: 2 means "no"."""
+    """Bounds and packings count in the problem's steps. Several threads may report to it at once."""
 
-    problem: str
+    problem: Problem
     grid: IntegerGrid
     deadline: Deadline
     solver: str = "cbc"
@@ -30,8 +31,8 @@ class Progress:
     proof: Proof | None = None
     #: The grid that the proof speaks of. For SPP it has the greatest height that is ruled out.
     proof_grid: IntegerGrid = field(init=False)
-    #: The value of the best packing, in the same steps as the bound.
-    reached: int | None = None
+    #: The objective of the best packing.
+    incumbent: int | None = None
     packing: Packing | None = None
     #: What a floating-point solver says the bound is.
     claimed: int | None = None
@@ -39,69 +40,86 @@ class Progress:
     model: Any = None
     #: False if a step ended unfinished: a solver at its limit, or a proof too long to check.
     complete: bool = True
+    #: (seconds, steps) at each improvement of the bound, and of the packing.
     history: list[tuple[float, int]] = field(default_factory=list)
+    packing_history: list[tuple[float, int]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    #: Called after each improvement, in the thread that made it.
+    listeners: list[Callable[[], None]] = field(default_factory=list)
+    _lock: threading.RLock = field(default_factory=threading.RLock)
 
     def __post_init__(self) -> None:
-        self.bound = exact_dot(self.grid.values, self.grid.copies) if self.problem == "okp" else 0
+        self.bound = self.problem.trivial_bound(self.grid)
 
-    def stronger(self, bound: int, than: int) -> bool:
-        return bound < than if self.problem == "okp" else bound > than
+    def __getstate__(self) -> dict[str, Any]:
+        """A result can be pickled, and keeps its record, but not the machinery of the run."""
+        return vars(self) | {"_lock": None, "listeners": [], "deadline": Deadline(0)}
+
+    @property
+    def ruled_out(self) -> bool:
+        """Whether it is proved that no packing exists."""
+        return self.problem.rules_out(self.grid, self.bound)
 
     @property
     def settled(self) -> bool:
         """Whether no more work can change the result."""
-        return self.bound == self.reached or self.bound < 0 or (self.problem == "opp" and self.bound > 1)
+        return self.bound == self.incumbent or self.ruled_out
 
     def prove(self, bound: int, proof: Proof, grid: IntegerGrid | None = None) -> None:
-        if self.proof is None or self.stronger(bound, self.bound):
-            self.bound, self.proof, self.proof_grid = bound, proof, grid or self.grid
-            self.history.append((self.deadline.elapsed, bound))
-            self._check_consistent()
+        with self._lock:
+            if self.proof is None or self.problem.stronger(bound, self.bound):
+                self.bound, self.proof, self.proof_grid = bound, proof, grid or self.grid
+                self.history.append((self.deadline.elapsed, bound))
+                self._improved()
 
-    def prove_containers(self, limit: Inequality) -> None:
-        self.prove(limit.containers(self.grid.copies), limit)
+    def prove_containers(self, inequality: Inequality) -> None:
+        self.prove(inequality.containers(self.grid.copies), inequality)
 
     def claim(self, bound: int) -> None:
         """Record a solver's bound."""
-        if self.claimed is None or self.stronger(bound, self.claimed):
+        if self.claimed is None or self.problem.stronger(bound, self.claimed):
             self.claimed = bound
-            self.contradict(self.reached)
+            self.contradict(self.incumbent)
 
     def contradict(self, attained: int | None) -> None:
         """Withdraw a solver's claim if it cuts off a value that is known to be attained."""
-        if self.claimed is not None and attained is not None and self.stronger(self.claimed, attained):
-            wrong = "no solution" if self.claimed < 0 else f"a bound of {show(self.from_steps(self.claimed))}"
+        if self.claimed is not None and attained is not None and self.problem.stronger(self.claimed, attained):
+            infeasible = self.problem.rules_out(self.grid, self.claimed)
+            wrong = "no solution" if infeasible else f"a bound of {show(self.from_steps(self.claimed))}"
             self.warn(f"the solver claimed {wrong}, which an exact check contradicts; the bound shown is valid")
             self.claimed = None
 
+    def would_improve(self, objective: int) -> bool:
+        """Whether a packing with this objective would be the best so far."""
+        return self.incumbent is None or self.problem.stronger(self.incumbent, objective)
+
     def offer(self, layouts: Sequence[tuple[Layout, int]], grid: IntegerGrid | None = None) -> None:
-        """Check a packing, and keep it if it is the best so far."""
-        packing = Packing.of(grid or self.grid, self.problem, layouts)
-        reached = math.ceil(self.to_steps(packing.value))
-        better = self.reached is None or self.stronger(self.reached, reached)
-        if better and all(packing.has(overlap) for overlap in self.overlaps):
-            self.reached, self.packing = reached, packing
-            self.contradict(reached)
-            self._check_consistent()
+        """Check a packing, given as layouts with their repeats, and keep it if it is the best so far."""
+        self.offer_packing(Packing.of(grid or self.grid, self.problem, layouts))
+
+    def offer_packing(self, packing: Packing) -> None:
+        objective = math.ceil(self.to_steps(packing.value))
+        with self._lock:
+            if self.would_improve(objective) and all(packing.has(overlap) for overlap in self.overlaps):
+                self.incumbent, self.packing = objective, packing
+                self.packing_history.append((self.deadline.elapsed, objective))
+                self.contradict(objective)
+                self._improved()
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
 
     def to_steps(self, number: Number) -> Fraction:
-        unit, offset = self._unit_and_offset()
+        unit, offset = self.problem.unit(self.grid)
         return Fraction(number + offset) / unit
 
     def from_steps(self, steps: int) -> Number:
-        unit, offset = self._unit_and_offset()
+        unit, offset = self.problem.unit(self.grid)
         return plain(steps * unit - offset)
 
-    def _unit_and_offset(self) -> tuple[Number, Number]:
-        if self.problem == "spp":
-            return self.grid.units[-1], self.grid.instance.kerf
-        return self.grid.value_unit if self.problem == "okp" else 1, 0
-
-    def _check_consistent(self) -> None:
-        if self.reached is not None and self.stronger(self.bound, self.reached):
+    def _improved(self) -> None:
+        if self.incumbent is not None and self.problem.stronger(self.bound, self.incumbent):
             raise RuntimeError(f"a bound contradicts a checked packing of {self.grid.instance!r}; this is a bug")
+        for listener in self.listeners:
+            listener()

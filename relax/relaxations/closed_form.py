@@ -22,7 +22,7 @@ def containers_by_functions(progress: Progress, source: Source) -> None:
     """Lemma 12 over the products of functions."""
     copies = source.grid.copies
     for products in source.products:
-        progress.deadline.check()
+        progress.deadline.check(products.work(copies))
         volumes = products.volumes(copies)
         best = int(volumes.argmax())
         if volumes[best] <= progress.bound * (1 - _FLOAT_ERROR):
@@ -48,11 +48,6 @@ def containers_by_lp(progress: Progress, source: Source) -> list[Row]:
     return rows
 
 
-def containers(progress: Progress, source: Source) -> None:
-    containers_by_functions(progress, source)
-    containers_by_lp(progress, source)
-
-
 def best_single_row(source: Source, solve: Callable[[Row], Array]) -> None:
     """Call `solve`, which returns the amounts of an optimal knapsack, on every row that could be the best.
 
@@ -64,7 +59,7 @@ def best_single_row(source: Source, solve: Callable[[Row], Array]) -> None:
         seen = 0
         while True:
             for amounts in solutions[seen:]:
-                source.deadline.check()
+                source.deadline.check(products.work(amounts))
                 np.minimum(violation, products.volumes(amounts), out=violation)
             seen = len(solutions)
             position = int(violation.argmax())

@@ -16,7 +16,7 @@ def trial_grid(progress: Progress, height: int) -> IntegerGrid:
     # Not through the constructor: a sum of heights may have more digits than any input.
     vars(closed)["container"] = (*closed.container[:-1], progress.from_steps(height))
     vars(closed)["trim"] = closed.trim and (*closed.trim[:-1], (0, 0))
-    return IntegerGrid.of(closed, "opp")
+    return IntegerGrid.of(closed)
 
 
 def height_by_tallest(progress: Progress) -> None:

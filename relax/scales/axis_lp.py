@@ -73,6 +73,7 @@ class AxisLp:
                 return None
             values = np.rint(np.clip(self._lp.duals[: self._count], 0, 1) * RESOLUTION).astype(np.int64)
             capacity, lines = self._lines.best(values, RESOLUTION + RESOLUTION // 5000, _LINES_PER_ROUND)
+            deadline.check(self._lines.work)
             if not len(lines):
                 sizes = np.zeros(self._grid.shapes, dtype=np.int64)
                 sizes[self._shapes] = values[self._variable]

@@ -42,7 +42,7 @@ def _knapsack(sizes: Sequence[int], values: Sequence[int], copies: Sequence[int]
     for box, (size, value, available) in enumerate(zip(sizes, values, copies, strict=True)):
         left, count = (min(available, length // size) if size else available) if value else 0, 1
         while left:
-            clock.check()
+            clock.check(1e-6 * len(states))
             count = min(count, left)
             longer = [(used + count * size, loss - count * value, (box, count, trail)) for used, loss, trail in states]
             merged = sorted(states + [state for state in longer if state[0] <= length], key=lambda state: state[:2])

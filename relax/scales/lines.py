@@ -21,6 +21,11 @@ class Lines:
                 count *= 2
         self._lengths, self._kinds, self._counts = np.array(sorted(bundles), dtype=np.int64).reshape(-1, 3).T
 
+    @property
+    def work(self) -> float:
+        """The seconds that `best` takes, estimated from counts."""
+        return 1e-4 + len(self._lengths) * (2e-6 + 1e-9 * self.length)
+
     def best(self, values: Array, above: int, count: int) -> tuple[int, Array]:
         """The exact maximum of a line's value, and up to `count` lines (rows of counts) worth more than `above`."""
         worth = values[self._kinds] * self._counts

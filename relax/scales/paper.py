@@ -93,7 +93,7 @@ def _tables(
     grid: IntegerGrid, axis: int, family: Family, block: Array, length: int, deadline: Deadline
 ) -> Iterator[Table]:
     for start in range(0, len(block), length):
-        deadline.check()
+        deadline.check(1e-8 * length * grid.shapes)
         yield Table.of(axis_of(grid, axis), family, block[start : start + length])
 
 

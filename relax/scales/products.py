@@ -57,6 +57,12 @@ class Products:
         """The volume of `amounts` (of each type) under every product, flattened."""
         return all_volumes(self.grid, [table.shares for table in self.tables], amounts)
 
+    def work(self, amounts: Array, *, quick: bool = False) -> float:
+        """The seconds that `volumes` or `largest` takes, estimated from counts."""
+        cost = int(np.count_nonzero(amounts)) * (_TURNING_COST if self.grid.turns else 1) + 10
+        entries = math.prod(self.shape) * cost
+        return 5e-5 + 1e-10 * float(min(entries, _QUICK_WORK) if quick else entries)
+
     def largest(self, amounts: Array, count: int, *, quick: bool = False) -> list[tuple[float, Index]]:
         """Products that give `amounts` a large volume, the largest first. `quick` may miss the very largest."""
         cost = np.count_nonzero(amounts) * (_TURNING_COST if self.grid.turns else 1)

@@ -1,7 +1,7 @@
 """Sources of scales: the `--scales` choices."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from relax.functions import DualFeasibleFunction
@@ -44,6 +44,8 @@ class Recipe:
     #: Whether an LP finds scales: on one axis at a time, and with `alternate` on all together.
     lp: bool = False
     alternate: bool = False
+    #: Whether selections may also be refuted by their geometry, and `auto` goes on until its gap is closed.
+    refutes: bool = False
     #: How many of the products a quick look takes in; None for all.
     quick_products: int | None = None
 
@@ -53,7 +55,7 @@ SOURCES = {
     "paper": Recipe(lambda grid, own: paper_products(grid) + _own_only(grid, own), includes_paper=True),
     "dff": Recipe(_with_dff, includes_paper=True, quick_products=1),
     "bar": Recipe(_own_only, lp=True),
-    "generated": Recipe(_with_dff, includes_paper=True, lp=True, alternate=True, quick_products=1),
+    "generated": Recipe(_with_dff, includes_paper=True, lp=True, alternate=True, refutes=True, quick_products=1),
 }
 
 
@@ -66,6 +68,13 @@ class Source:
     deadline: Deadline = field(default_factory=Deadline)
     functions: Sequence[DualFeasibleFunction] = ()
     own_rows: Sequence[Row] = field(default_factory=tuple)
+    _parent: "Source | None" = field(default=None, init=False)
+
+    def fork(self) -> "Source":
+        """The same rows and tables, with LPs of its own."""
+        twin = replace(self)
+        twin._parent, twin.fixed = self, self.fixed
+        return twin
 
     @cached_property
     def fixed(self) -> list[Row]:
@@ -74,6 +83,8 @@ class Source:
 
     @cached_property
     def products(self) -> list[Products]:
+        if self._parent:
+            return self._parent.products
         grid = self.grid
         own = [[from_function(grid, axis, function) for function in self.functions] for axis in grid.closed_axes]
         return self.recipe.products(grid, own + [[]] * grid.strip)
@@ -86,7 +97,7 @@ class Source:
         """Up to `count` products of functions that give `amounts` a volume over `above`, the largest first."""
         found = []
         for products in self.products[: self.recipe.quick_products] if quick else self.products:
-            self.deadline.check()
+            self.deadline.check(products.work(amounts, quick=quick))
             best = products.largest(amounts, count, quick=quick)
             found += [(volume, products, index) for volume, index in best if volume > above]
         found.sort(key=lambda entry: -entry[0])

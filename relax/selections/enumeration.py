@@ -14,6 +14,8 @@ from relax.selections.kernel import FINISHED, FOUND, advance, best_gains
 _SLICE = 2_000_000
 _BUSIEST_SURROGATES = 3
 _TABLE_WORK = 4_000_000
+#: For the count of work.
+_SECONDS_PER_CALL, _SECONDS_PER_WORK = 5e-5, 6e-9
 
 
 class OverBudget(Exception):
@@ -53,6 +55,8 @@ class Enumerator:
             self._tables[index, :, : room + 1] = best_gains(pool.moves, self._gains, costs, levels, room)
         self._path = np.zeros(levels + 1, dtype=np.int64)
         self._state = np.zeros(2, dtype=np.int64)
+        #: The work that the deadline has been told of. Filling the tables counts too.
+        self._counted = -len(pool.moves) * self._steps * len(surrogates) // 8
         pool.reset_uses()
 
     @property
@@ -63,7 +67,8 @@ class Enumerator:
         """The next selection above the threshold, or None when there is no other."""
         pool = self.pool
         while not pool.fatal:
-            deadline.check()
+            deadline.check(_SECONDS_PER_CALL + _SECONDS_PER_WORK * (self.work - self._counted))
+            self._counted = self.work
             if self.work >= budget:
                 raise OverBudget
             outcome = advance(

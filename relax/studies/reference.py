@@ -7,6 +7,7 @@ from relax.bounding.comparison import Known
 from relax.instance.numbers import exact
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import quoted
+from relax.problems import PROBLEMS
 from relax.readers.building import Cell
 from relax.readers.file import File
 from relax.readers.hints import Hints
@@ -44,7 +45,7 @@ def read_reference(path: str | os.PathLike[str], problem: str) -> dict[str, Know
 
 
 def _known(file: File, cell: Cell, problem: str) -> Known:
-    if problem == "opp":
+    if PROBLEMS[problem].decides:
         if cell.value.casefold() not in ("yes", "no"):
             raise file.error(f"for opp a known value is yes or no, not {quoted(cell.value)}", cell.place)
         return str(cell.value.casefold())

@@ -35,13 +35,14 @@ def study(
     jobs: int = 1,
     scheduler: str | None = None,
     progress: bool = True,
+    threads: int = 1,
 ) -> Study:
     """`compare`, with each row saved in the folder `out` as it finishes. The same call resumes, and retries failures.
 
     `reference` is a CSV of known values. `jobs` is the number of local processes; `scheduler` is the address
     of a Dask scheduler to use instead.
     """
-    listed, cells = instance_list(instances), cells_of(problem, methods, scales, models, time_limit, solver)
+    listed, cells = instance_list(instances), cells_of(problem, methods, scales, models, time_limit, solver, threads)
     if not isinstance(jobs, int) or jobs < 1 or (jobs > 1 and scheduler):
         raise InputError("jobs must be a whole number from 1, and cannot be combined with a scheduler")
     known = None if reference is None else read_reference(reference, problem)

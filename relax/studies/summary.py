@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 from relax.bounding.comparison import frame_of, scored
 from relax.bounding.fairness import comparable, measures
 from relax.plumbing.tables import text_table
+from relax.problems import PROBLEMS
 from relax.studies.folder import Folder
 
 if TYPE_CHECKING:
@@ -64,7 +65,9 @@ class Study:
         for position, failed in comparable(self.table)["failed"].items():
             row = self._rows[cast(int, position)]
             unnumbered = -math.inf if failed else math.inf if row["answer"] == "no" else 0
-            strength = unnumbered if row["bound"] is None else row["bound"] * (-1 if row["problem"] == "okp" else 1)
+            strength = (
+                unnumbered if row["bound"] is None else row["bound"] * (-1 if PROBLEMS[row["problem"]].maximises else 1)
+            )
             for group in [group_of(row["name"]), *["all"] * several]:
                 cell = f"{row['method']}, {row['scales']}"
                 strengths.setdefault(group, {}).setdefault(cell, {})[row["instance"]] = strength

@@ -9,8 +9,10 @@ import numpy as np
 from relax.fitting.tester import FitTester
 from relax.instance.grid import IntegerGrid
 from relax.methods.obpp.covering import start_covering
+from relax.methods.run import Run
 from relax.packing.packer import Packer
 from relax.plumbing.arrays import Array
+from relax.problems import OBPP
 from relax.proofs.progress import Progress
 from relax.proofs.steps import Groups, Inequality
 from relax.relaxations.closed_form import containers_by_functions
@@ -21,15 +23,15 @@ _MOST_SHAPES = 400
 Group = tuple[int, ...]
 
 
-def by_groups(progress: Progress, source: Source) -> None:
-    grid = source.grid
+def by_groups(run: Run) -> None:
+    progress, source, grid = run.progress, run.source, run.grid
     packed: dict[Group, int] = {}
     proved: dict[Group, tuple[int, Inequality]] = {}
 
     def selection(group: Group) -> Array:
         return grid.copies * np.isin(np.arange(grid.types), group)
 
-    for groups in _splits(grid) if grid.shapes <= _MOST_SHAPES else ():
+    for groups in _splits(grid) if source.recipe.refutes and grid.shapes <= _MOST_SHAPES else ():
         if progress.settled:
             return
         for group in set(groups) - set(packed):
@@ -45,7 +47,7 @@ def by_groups(progress: Progress, source: Source) -> None:
 
 def _bound(source: Source, packed: int, allowance: float) -> tuple[int, Inequality]:
     # It is told the count of a packing, and not offered one: a packing must hold the whole instance.
-    part = Progress("obpp", source.grid, source.deadline, checking_allowance=allowance, reached=packed)
+    part = Progress(OBPP, source.grid, source.deadline, checking_allowance=allowance, incumbent=packed)
     part.prove_containers(Inequality.of_row(source.fixed[0]))
     containers_by_functions(part, source)
     if not part.settled and (covering := start_covering(part, FitTester(source, subsets=True), [])):

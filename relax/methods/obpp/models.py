@@ -7,8 +7,9 @@ import numpy as np
 from relax.fitting.tester import FitTester
 from relax.methods.obpp.column_generation import ColumnGeneration
 from relax.methods.obpp.covering import start_covering
+from relax.methods.obpp.packing import pack_containers
 from relax.methods.okp.lp import surviving_the_solver
-from relax.methods.packing import pack_containers
+from relax.methods.run import Run
 from relax.plumbing.errors import InputError, SolverError
 from relax.proofs.progress import Progress
 from relax.relaxations.closed_form import containers_by_functions, containers_by_lp
@@ -31,8 +32,9 @@ def _generate_columns(progress: Progress, source: Source) -> ColumnGeneration | 
     return covering
 
 
-def lp(progress: Progress, source: Source) -> None:
+def lp(run: Run) -> None:
     """A warm inner LP collects columns quickly. The solver has the last word on whether more are needed."""
+    progress, source = run.progress, run.source
     if (covering := _generate_columns(progress, source)) is None:
         return
     copies = source.grid.copies
@@ -46,12 +48,12 @@ def lp(progress: Progress, source: Source) -> None:
             covering.run(1)
 
 
-def milp(progress: Progress, source: Source) -> None:
+def milp(run: Run) -> None:
     """The LP's bound, then the assignment model with as many containers as a known packing takes."""
-    covering = None
+    progress, source, covering = run.progress, run.source, None
     with progress.deadline.share(0.5):
         covering = _generate_columns(progress, source)
-    if progress.reached is None:
+    if progress.incumbent is None:
         progress.complete = False
         return
     rows = [
@@ -60,7 +62,7 @@ def milp(progress: Progress, source: Source) -> None:
         *(covering.master.pool.used()[0][:10] if covering else []),
     ]
     try:
-        model = VectorPackingModel(source, rows, progress.reached, progress.bound)
+        model = VectorPackingModel(source, rows, progress.incumbent, progress.bound)
     except InputError as error:
         progress.warn(f"{error}, so this is the bound of its LP")
         return

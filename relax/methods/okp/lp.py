@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from relax.methods.run import Run
 from relax.plumbing.errors import SolverError
 from relax.proofs.progress import Progress
 from relax.proofs.steps import Surrogate
@@ -12,7 +13,6 @@ from relax.relaxations.fractional import prove_fractional
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
 from relax.relaxations.models.knapsack import KnapsackModel
 from relax.relaxations.models.row_generation import rounds, rows_of
-from relax.scales.source import Source
 
 
 @contextmanager
@@ -23,8 +23,9 @@ def surviving_the_solver(progress: Progress) -> Iterator[None]:
         progress.warn(f"{error}; the bound was found without it")
 
 
-def lp(progress: Progress, source: Source) -> None:
+def lp(run: Run) -> None:
     """The warm inner LP collects rows quickly. The solver's dual prices are then turned into an exact bound."""
+    progress, source = run.progress, run.source
     inner = KnapsackLp(source.grid, source.fixed)
     tighten(progress, source, inner)
     model = KnapsackModel(source, inner.rows, integer=False)

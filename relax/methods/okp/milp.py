@@ -8,8 +8,9 @@ import numpy as np
 
 from relax.fitting.tester import FitTester
 from relax.methods.okp.lp import surviving_the_solver
+from relax.methods.okp.packing import pack_value
 from relax.methods.okp.threshold_search import ThresholdSearch
-from relax.methods.packing import pack_value
+from relax.methods.run import Run
 from relax.plumbing.arrays import exact_dot
 from relax.plumbing.errors import SolverError
 from relax.proofs.progress import Progress
@@ -45,7 +46,8 @@ def solve_in_rounds(progress: Progress, source: Source, rows: Sequence[Row]) -> 
     return rows_of(model)
 
 
-def milp(progress: Progress, source: Source) -> None:
+def milp(run: Run) -> None:
+    progress, source = run.progress, run.source
     lp = KnapsackLp(source.grid, source.fixed)
     with progress.deadline.share(0.2):
         tighten(progress, source, lp)
@@ -57,7 +59,7 @@ def milp(progress: Progress, source: Source) -> None:
     with progress.deadline.share(0.1):
         pack_value(progress, tester.packer, source.grid.min_copies, 2000)
     try:
-        search = ThresholdSearch(progress, tester, lp)
+        search = ThresholdSearch(run, tester, lp)
     except TooLarge:
         return
     search.confirm_claim()

@@ -1,14 +1,15 @@
 """OKP by the exact search: `knapsack`, `search` and `auto`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from relax.fitting.tester import EFFORTS, FitTester
+from relax.methods.okp.packing import pack_value
 from relax.methods.okp.threshold_search import ThresholdSearch, prove_value, search_prices
-from relax.methods.packing import pack_value
+from relax.methods.run import Run
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.progress import Progress
 from relax.proofs.steps import Surrogate
@@ -16,13 +17,14 @@ from relax.relaxations import closed_form
 from relax.relaxations.fractional import count_row, prove_fractional
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
 from relax.scales.row import Row
-from relax.scales.source import Source, is_violated
+from relax.scales.source import is_violated
 from relax.selections.cut_pool import MOST_MOVES, CutPool, TooLarge
 from relax.selections.enumeration import Enumerator
 
-_FIRST_ROUNDS, _FIRST_TRIES, _FIRST_WORK = 15, 100, 30_000_000
-#: With more boxes than this in the LP's solution, branching on LPs tends to do better than the search.
-_MANY_BOXES = 30
+#: Before the search starts, its LP gets so many rounds of the quickest rows, and the packer so many tries.
+_FIRST_ROUNDS, _FIRST_TRIES = 15, 100
+#: The work that the search does at the least effort, before it tests selections more closely.
+_SIFTING_WORK = 3_000_000
 
 
 @contextmanager
@@ -34,9 +36,9 @@ def if_small_enough(progress: Progress, *, quietly: bool = False) -> Iterator[No
             progress.warn(f"over {MOST_MOVES} boxes could go in one container, too many for the exact search")
 
 
-def knapsack(progress: Progress, source: Source) -> None:
+def knapsack(run: Run) -> None:
     """The best integer knapsack over single scales."""
-    grid = source.grid
+    progress, source, grid = run.progress, run.source, run.grid
     prices, unit = search_prices(grid.values, grid.copies)
 
     def solve(row: Row) -> Array:
@@ -57,67 +59,44 @@ def knapsack(progress: Progress, source: Source) -> None:
     closed_form.best_single_row(source, solve)
 
 
-def search(progress: Progress, source: Source) -> None:
-    _search(progress, source, with_solver=False)
+def search(run: Run) -> None:
+    tester = FitTester(run.source, subsets=run.source.recipe.refutes)
+    _search(run, tester, tester.levels, quietly=True)
 
 
-def auto(progress: Progress, source: Source) -> None:
-    _search(progress, source, with_solver=True)
+def search_with_limited_effort(run: Run) -> None:
+    tester = FitTester(run.source, subsets=run.source.recipe.refutes)
+    _search(run, tester, islice(tester.levels, len(EFFORTS) - 1), quietly=False)
 
 
-def _search(progress: Progress, source: Source, *, with_solver: bool) -> None:
-    """A short search settles most instances. The others get every cheaper bound before the search goes on."""
-    deadline = progress.deadline
-    tester, lp = FitTester(source, subsets=source.recipe.alternate), KnapsackLp(source.grid, source.fixed)
-
-    def pack(favoured: Array | None, tries: int) -> None:
-        with deadline.share(0.15):
-            start = np.floor(lp.amounts + 0.5).astype(np.int64) if favoured is None else favoured
-            pack_value(progress, tester.packer, start, tries)
-
-    with deadline.share(0.3):
-        tighten(progress, source, lp, quick=True, rounds=_FIRST_ROUNDS)
-    pack(None, _FIRST_TRIES)
-    descent, exhausted = None, False
-    if not progress.settled:
-        with deadline.share(0.3), if_small_enough(progress, quietly=with_solver):
-            descent = ThresholdSearch(progress, tester, lp)
-            descent.run(0, _FIRST_WORK // 10)
-            exhausted = descent.run(1, _FIRST_WORK)
-    if progress.settled:
-        return
-    with deadline.share(0.5):
-        # A source without history finds exactly the scales that the closed form does on its own.
-        closed_form.value(progress, replace(source))
-    if not exhausted:
-        with deadline.share(0.2):
-            tighten(progress, source, lp)
-            _limit_count(progress, source, lp)
-        pack(None, 20_000)
-        rows = [*source.fixed, *lp.binding]
-        if with_solver and not progress.settled and (descent is None or lp.amounts.sum() > _MANY_BOXES):
-            from relax.methods.okp.milp import solve_in_rounds
-
-            with deadline.share(0.3 if descent else 1):
-                rows = solve_in_rounds(progress, source, rows)
-        if descent is None:
-            deadline.check()
-            return
-        descent.add_rows(rows)
-        with deadline.share(0.5):
-            descent.confirm_claim()
-    assert descent is not None
-    for level in tester.levels:
-        progress.complete = descent.run(level)
-        if progress.settled or not progress.complete:
-            return
-        pack(descent.survivor, EFFORTS[level].packing_tries * 5)
+def _search(run: Run, tester: FitTester, levels: Iterable[int], *, quietly: bool) -> None:
+    progress, lp = run.progress, KnapsackLp(run.grid, run.source.fixed)
+    tighten(progress, run.source, lp, quick=True, rounds=_FIRST_ROUNDS)
+    _publish(run, lp)
+    pack_value(progress, tester.packer, np.floor(lp.amounts + 0.5).astype(np.int64), _FIRST_TRIES)
+    with if_small_enough(progress, quietly=quietly):
+        search = ThresholdSearch(run, tester, lp)
+        search.run(0, _SIFTING_WORK)
+        for level in levels:
+            progress.complete = search.run(level)
+            if progress.settled or not progress.complete or search.survivor is None:
+                return
 
 
-def _limit_count(progress: Progress, source: Source, lp: KnapsackLp) -> None:
-    """Where value is volume plus a fee for each box, the LP gains by a part of one box more than can fit."""
-    rows = [count_row(source.grid, row) for row in [*source.fixed, *lp.binding]]
-    fewest = min(rows, key=lambda row: row.capacity)
+def tighten_lp(run: Run) -> None:
+    """The LP on all rows of the source. The search takes over those that bind."""
+    progress, source, lp = run.progress, run.source, KnapsackLp(run.grid, run.source.fixed)
+    lp.add(run.findings.rows)
+    tighten(progress, source, lp)
+    # Where value is volume plus a fee for each box, the LP gains by a part of one box more than can fit.
+    fewest = min((count_row(run.grid, row) for row in [*source.fixed, *lp.binding]), key=lambda row: row.capacity)
     if is_violated(fewest, lp.amounts):
         lp.add([fewest])
         tighten(progress, source, lp)
+    _publish(run, lp)
+
+
+def _publish(run: Run, lp: KnapsackLp) -> None:
+    run.findings.cuts += lp.binding
+    if run.findings.survivor is None:
+        run.findings.survivor = np.floor(lp.amounts + 0.5).astype(np.int64)

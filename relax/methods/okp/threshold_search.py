@@ -1,11 +1,11 @@
 """The OKP search: scans with ever lower thresholds, each of which is a bound once it finishes."""
 
 import contextlib
-from collections.abc import Sequence
 
 import numpy as np
 
 from relax.fitting.tester import FitTester
+from relax.methods.run import Run
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.progress import Progress
 from relax.proofs.steps import Refutation
@@ -38,9 +38,9 @@ def prove_value(progress: Progress, scan: Enumerator, unit: int) -> bool:
 class ThresholdSearch:
     """Its choices depend on counts of work and never on the clock, so a run that finishes is repeatable."""
 
-    def __init__(self, progress: Progress, tester: FitTester, lp: KnapsackLp) -> None:
-        self._progress, self._tester, self._lp = progress, tester, lp
-        grid = progress.grid
+    def __init__(self, run: Run, tester: FitTester, lp: KnapsackLp) -> None:
+        self._progress, self._findings, self._tester, self._lp = run.progress, run.findings, tester, lp
+        self._cuts_read, grid = 0, run.grid
         self._pool = CutPool(grid, lp.rows)
         self._prices, self._unit = search_prices(grid.values, grid.copies)
         #: The most valuable selection that could not be refuted, which the bound cannot pass.
@@ -53,9 +53,11 @@ class ThresholdSearch:
         if self.survivor is not None and not self._progress.settled and self._examine(self.survivor, level):
             self.survivor = None
         last, allowance = _LEAST_WORK, self._work + most_work
+        self._read_findings()
         while (bound := self._progress.bound // self._unit) > (floor := self._floor()):
             self._step = min(self._step or max(1, (bound - floor) // 8), bound - floor)
             before = self._work
+            self._read_findings()
             if before >= allowance:
                 return False
             try:
@@ -71,7 +73,10 @@ class ThresholdSearch:
             self._step, last = max(1, round(self._step * growth)), work
         return True
 
-    def add_rows(self, rows: Sequence[Row]) -> None:
+    def _read_findings(self) -> None:
+        rows = self._findings.rows[self._cuts_read :]
+        self._cuts_read += len(rows)
+        self._lp.add(rows)
         for row in rows:
             if row not in self._pool.rows:
                 self._pool.add(row)
@@ -91,7 +96,7 @@ class ThresholdSearch:
             self._progress.contradict(exact_dot(self._progress.grid.values, self.survivor))
 
     def _floor(self) -> int:
-        reached = -1 if self._progress.reached is None else -(-self._progress.reached // self._unit)
+        reached = -1 if self._progress.incumbent is None else -(-self._progress.incumbent // self._unit)
         return reached if self.survivor is None else max(reached, exact_dot(self._prices, self.survivor))
 
     def _scan(self, threshold: int, level: int, budget: float, survivors: int) -> bool:
@@ -106,10 +111,11 @@ class ThresholdSearch:
                 examining += _EXAMINING[0]
                 if self._examine(selection, 0):
                     continue
-                examining += _EXAMINING[level]
+                examining += _EXAMINING[min(level, len(_EXAMINING) - 1)]
                 if self._examine(selection, level):
                     continue
                 self.survivor, scan.threshold = selection, exact_dot(self._prices, selection)
+                self._findings.survivor = selection
                 self._test_claim()
                 if not (survivors := survivors - 1):
                     raise OverBudget
@@ -121,12 +127,12 @@ class ThresholdSearch:
         """Whether the selection has been cut off."""
         progress = self._progress
         value = exact_dot(progress.grid.values, selection)
-        if value == progress.reached:
+        if value == progress.incumbent:
             return False
         verdict = self._tester.examine(selection, level)
         if isinstance(verdict, Row | Refutation):
             self._pool.add(verdict)
             return True
-        if verdict is not None and (progress.reached is None or value > progress.reached):
+        if verdict is not None and (progress.incumbent is None or value > progress.incumbent):
             progress.offer([(verdict, 1)])
         return False

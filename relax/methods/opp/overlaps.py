@@ -1,16 +1,21 @@
 """OPP under fixed overlaps, decided by the separation search."""
 
 from relax.fitting.geometry import Geometry
-from relax.proofs.progress import Progress
+from relax.fitting.tester import EFFORTS
+from relax.methods.run import Run
 from relax.proofs.steps import Refutation
 
 
-def decide_with_overlaps(progress: Progress, budget: int) -> None:
-    grid, shared = progress.grid.refined_for(progress.overlaps)
-    if Geometry.applies_to(grid):
-        geometry = Geometry(grid, progress.deadline, shrink=False, overlaps=shared)
-        verdict = geometry.by_separation(grid.copies, budget)
+def by_separation(run: Run) -> None:
+    if not run.progress.overlaps:
+        return
+    grid, overlaps = run.grid.refined_for(run.progress.overlaps)
+    if not Geometry.applies_to(grid):
+        return
+    geometry = Geometry(grid, run.deadline, shrink=False, overlaps=overlaps)
+    for effort in EFFORTS:
+        verdict = geometry.by_separation(grid.copies, effort.separation_nodes)
         if isinstance(verdict, Refutation):
-            progress.prove(2, verdict)
+            run.progress.prove(2, verdict)
         elif verdict is not None:
-            progress.offer([(verdict, 1)], grid)
+            run.progress.offer([(verdict, 1)], grid)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from relax.instance import PROBLEMS, Caveat, Instance
+from relax.instance import Caveat, Instance
 from relax.instance.numbers import show
 from relax.readers.sheets import vocabulary as known
 from relax.readers.sheets.layout import Table, is_numeric
@@ -45,7 +45,7 @@ def _doubts_about(table: Table, column: Column, texts: list[str], instance: Inst
     elif twin:
         if table.texts(twin) != table.texts(column) and column.role not in ("weight", "unit"):
             swap = f"to swap them, give --columns {column.role}={option}"
-            problems = ("okp",) if column.role in ("value", "min_copies") else PROBLEMS
+            problems = ("okp",) if column.role in ("value", "min_copies") else ()
             yield Caveat(f"{twin.label} is taken as the {column.role}, and {column.label} is ignored; {swap}", problems)
     elif any(axis.role == column.role and axis.match == Match.RAW_SIZE for axis in header.axes):
         return

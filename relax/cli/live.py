@@ -1,0 +1,55 @@
+"""A line on the terminal that shows how a long run stands."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from relax.instance.numbers import show
+from relax.plumbing.clock import Deadline
+from relax.plumbing.text import printable
+
+if TYPE_CHECKING:
+    from relax.bounding.status import Status
+
+_QUIET_SECONDS = 1
+_REFRESH_SECONDS = 0.2
+
+
+@contextmanager
+def live_line(name: str) -> Iterator["Callable[[Status], None] | None"]:
+    """Gives the callback for `bound`; or None if nobody is watching."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    latest: list[Status] = []
+    clock, done = Deadline(), threading.Event()
+
+    def refresh() -> None:
+        from tqdm import tqdm
+
+        with tqdm(bar_format="{desc}", leave=False, dynamic_ncols=True) as line:
+            while not done.is_set():
+                line.set_description_str(f"{printable(name)}: {_figures(latest[-1])}{clock.elapsed:.1f} s")
+                done.wait(_REFRESH_SECONDS)
+
+    def after_a_while() -> None:
+        while not done.wait(_REFRESH_SECONDS):
+            if latest and clock.elapsed > _QUIET_SECONDS:
+                refresh()
+
+    thread = threading.Thread(target=after_a_while, daemon=True)
+    thread.start()
+    try:
+        yield latest.append
+    finally:
+        done.set()
+        thread.join()
+
+
+def _figures(status: "Status") -> str:
+    figures = [] if status.bound is None else [f"bound {show(status.bound)}"]
+    figures += ["no packing yet" if status.packing_value is None else f"packing {show(status.packing_value)}"]
+    figures += [] if status.gap is None else [f"gap {status.gap:.2f}%"]
+    return "".join(f"{figure}, " for figure in figures)

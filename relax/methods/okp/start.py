@@ -1,0 +1,25 @@
+"""The bounds that need no solver and no search."""
+
+from relax.methods.run import Run
+from relax.plumbing.text import counted
+from relax.proofs.steps import Misfit, Surrogate
+from relax.relaxations.closed_form import value
+from relax.relaxations.fractional import prove_fractional
+
+
+def start(run: Run) -> None:
+    progress, grid = run.progress, run.grid
+    if required := [box for box in grid.misfits if grid.instance.boxes[box].min_copies]:
+        progress.prove(-1, Misfit(required[0]))
+        return
+    if grid.misfits:
+        unusable = counted(len(grid.misfits), "box type")
+        progress.warn(f"left out {unusable} too large or too heavy, such as {grid.instance.label(grid.misfits[0])}")
+    for row in run.source.fixed:
+        prove_fractional(progress, Surrogate([(1, row)]))
+    if not progress.bound and not grid.min_copies.any():
+        progress.offer([(grid.sizes[:0], 1)])
+
+
+def closed_form(run: Run) -> None:
+    value(run.progress, run.source)

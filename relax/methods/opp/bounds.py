@@ -1,0 +1,34 @@
+"""Refuting or packing all boxes, by scales and then by tests of ever greater effort."""
+
+import numpy as np
+
+from relax.fitting.tester import FitTester, Verdict
+from relax.methods.opp.packing import pack_one
+from relax.methods.run import Run
+from relax.proofs.steps import Inequality, Refutation
+from relax.relaxations.stretching import fits
+from relax.scales.row import Row
+
+_FIRST_TRIES = 20
+
+
+def as_proof(verdict: Verdict) -> Inequality | Refutation | None:
+    if isinstance(verdict, Row):
+        return Inequality.of_row(verdict)
+    return verdict if isinstance(verdict, Refutation) else None
+
+
+def tests(run: Run) -> None:
+    progress, tester = run.progress, FitTester(run.source, subsets=run.source.recipe.refutes, shrink=False)
+    pack_one(progress, tester.packer, _FIRST_TRIES)
+    if not progress.settled:
+        fits(progress, run.source)
+    for level in tester.levels:
+        verdict = None if progress.settled else tester.examine(run.grid.copies, level)
+        if proof := as_proof(verdict):
+            progress.prove(2, proof)
+        elif isinstance(verdict, np.ndarray):
+            progress.offer([(verdict, 1)])
+        if verdict is not None or progress.settled:
+            return
+    pack_one(progress, tester.packer, 20_000)

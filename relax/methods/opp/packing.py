@@ -1,0 +1,24 @@
+"""Looking for a packing of all boxes."""
+
+from itertools import count
+
+from relax.methods.run import Run
+from relax.packing.packer import Packer
+from relax.proofs.progress import Progress
+
+
+def pack_one(progress: Progress, packer: Packer, tries: int) -> None:
+    layout = None if progress.settled else packer.fit(progress.grid.copies, tries, progress.deadline)
+    if layout is not None:
+        progress.offer([(layout, 1)])
+
+
+def moderately(run: Run) -> None:
+    pack_one(run.progress, Packer(run.grid), 5000)
+
+
+def by_annealing(run: Run) -> None:
+    packer = Packer(run.grid)
+    for attempt in count(1):
+        pack_one(run.progress, packer, 2000 * attempt)
+        run.deadline.check(1e-4)

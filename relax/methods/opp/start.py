@@ -1,0 +1,17 @@
+"""The bounds that need no solver and no search."""
+
+from relax.methods.obpp import start as bin_packing
+from relax.methods.run import Run
+from relax.proofs.steps import Misfit
+from relax.relaxations.stretching import fits
+
+
+def start(run: Run) -> None:
+    if run.grid.misfits:
+        run.progress.prove(2, Misfit(run.grid.misfits[0]))
+    else:
+        bin_packing.start(run)
+
+
+def closed_form(run: Run) -> None:
+    fits(run.progress, run.source)

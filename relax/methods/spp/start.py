@@ -1,0 +1,14 @@
+"""The bounds that need no solver and no search."""
+
+from relax.methods.run import Run
+from relax.relaxations import strip
+
+
+def start(run: Run) -> None:
+    strip.height_by_tallest(run.progress)
+    for row in run.source.fixed:
+        strip.height_by_row(run.progress, row)
+
+
+def closed_form(run: Run) -> None:
+    strip.height(run.progress, run.source)

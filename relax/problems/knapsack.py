@@ -1,0 +1,37 @@
+"""The orthogonal knapsack problem (OKP)."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from relax.instance import Instance, Number
+from relax.instance.loads import Load
+from relax.instance.numbers import plain, show
+from relax.problems.problem import Problem
+
+if TYPE_CHECKING:
+    from relax.instance.grid import IntegerGrid
+
+
+class Knapsack(Problem):
+    name = "okp"
+    summary = "Knapsack: an upper bound on the value that fits in one container."
+    measure = "value"
+    maximises = True
+
+    def unit(self, grid: "IntegerGrid") -> tuple[Number, Number]:
+        return grid.value_unit, 0
+
+    def trivial_bound(self, grid: "IntegerGrid") -> int:
+        return grid.total_value
+
+    def rules_out(self, grid: "IntegerGrid", bound: int) -> bool:
+        return bound < 0
+
+    def objective(self, instance: Instance, loads: Sequence[Load]) -> Number:
+        return plain(sum(instance.boxes[block.box].value * math.prod(block.counts) for block in loads[0].blocks))
+
+    def sentence(self, bound: Number | None, answer: str | None) -> str:
+        return (
+            "No packing holds the minimum copies" if bound is None else f"No packing is worth more than {show(bound)}"
+        )

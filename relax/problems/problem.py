@@ -1,0 +1,69 @@
+"""What every problem says about itself."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+from relax.instance import Instance, Number
+from relax.instance.loads import Load
+from relax.plumbing.errors import InputError
+
+if TYPE_CHECKING:
+    from relax.instance.grid import IntegerGrid
+
+
+class Problem(ABC):
+    """A run counts bounds and packings in whole *steps* of the objective, which `unit` turns into the user's numbers."""
+
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    #: What the objective measures, as a noun.
+    measure: ClassVar[str]
+    #: Whether a packing takes only some of the boxes, and is worth their value. Otherwise it takes all, and minimises.
+    maximises: ClassVar[bool] = False
+    #: Whether the container's last axis has no end.
+    has_open_axis: ClassVar[bool] = False
+    #: Whether a packing takes as many containers as it needs, and so can keep materials apart.
+    many_containers: ClassVar[bool] = False
+    #: Whether the result is yes or no, and no number.
+    decides: ClassVar[bool] = False
+
+    def grid(self, instance: Instance, *, merge: bool = True) -> "IntegerGrid":
+        """The instance in whole numbers. Raises `InputError` if the problem has no solution for a plain reason."""
+        from relax.instance.grid import IntegerGrid  # NumPy would slow --help down
+
+        grid = IntegerGrid.of(instance, strip=self.has_open_axis, optional=self.maximises, merge=merge)
+        if grid.misfits and not (self.maximises or self.decides):
+            box, limit = instance.boxes[grid.misfits[0]], instance.max_weight
+            turning = ", and may not be turned" if len(box.orientations()) == 1 else ""
+            heavy = limit is not None and box.weight > limit
+            cause = "is over the weight limit" if heavy else f"does not fit in the container{turning}"
+            raise InputError(f"{instance.label(grid.misfits[0])} {cause}", ("boxes", grid.misfits[0]))
+        return grid
+
+    def stronger(self, bound: Number, than: Number) -> bool:
+        return bound < than if self.maximises else bound > than
+
+    def gap(self, bound: Number | None, packed: Number | None) -> float | None:
+        """Percent of the packing's objective. It is negative if the bound cuts the packing off."""
+        if bound is None or packed is None or (not packed and bound):
+            return None
+        return float(100 * (bound - packed if self.maximises else packed - bound) / (packed or 1))
+
+    def unit(self, grid: "IntegerGrid") -> tuple[Number, Number]:
+        """The size of a step, and what comes off the total."""
+        return 1, 0
+
+    def trivial_bound(self, grid: "IntegerGrid") -> int:
+        return 0
+
+    def rules_out(self, grid: "IntegerGrid", bound: int) -> bool:
+        """Whether a bound of so many steps says that no packing exists."""
+        return False
+
+    @abstractmethod
+    def objective(self, instance: Instance, loads: Sequence[Load]) -> Number: ...
+
+    @abstractmethod
+    def sentence(self, bound: Number | None, answer: str | None) -> str:
+        """The finding, without a full stop."""

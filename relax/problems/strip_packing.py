@@ -1,0 +1,37 @@
+"""The strip packing problem (SPP)."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from relax.instance import Instance, Number
+from relax.instance.loads import Load
+from relax.instance.numbers import plain, show
+from relax.plumbing.errors import InputError
+from relax.problems.problem import Problem
+
+if TYPE_CHECKING:
+    from relax.instance.grid import IntegerGrid
+
+
+class StripPacking(Problem):
+    name = "spp"
+    summary = "Strip packing: a lower bound on the height."
+    measure = "height"
+    has_open_axis = True
+
+    def grid(self, instance: Instance, *, merge: bool = True) -> "IntegerGrid":
+        grid, limit = super().grid(instance, merge=merge), instance.max_weight
+        if limit is not None and sum(box.weight * box.copies for box in instance.boxes) > limit:
+            raise InputError(f"the boxes together are over the strip's weight limit of {show(limit)}")
+        return grid
+
+    def unit(self, grid: "IntegerGrid") -> tuple[Number, Number]:
+        """The top box needs no kerf above it."""
+        return grid.units[-1], grid.instance.kerf
+
+    def objective(self, instance: Instance, loads: Sequence[Load]) -> Number:
+        tops = (block.position[-1] + block.extent(instance.kerf)[-1] for block in loads[0].blocks)
+        return plain(max(tops) - instance.kerf)
+
+    def sentence(self, bound: Number | None, answer: str | None) -> str:
+        return f"No packing is lower than {show(bound or 0)}"

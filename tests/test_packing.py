@@ -1,17 +1,11 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import relax
 from relax import Box, Instance
 from relax.instance.loads import Block, Load
-from relax.methods.obpp.packing import recombine
-from relax.packing.packer import Packer
 from relax.packing.packing import InvalidPacking, Packing
-from relax.plumbing.clock import Deadline
-from relax.problems import OBPP
-from relax.proofs.progress import Progress
 
 INSTANCE = Instance([10, 4], [Box([4, 2], 2, weight=1, min_copies=1), Box([1, 4], weight=5)], kerf=1, max_weight=6)
 FIRST = Block(0, (0, 0), (4, 2), (1, 1))
@@ -88,14 +82,3 @@ def test_generators_are_seeded_and_follow_their_class():
     uniform = relax.generate("3d-7", 500)
     assert uniform.container == (40, 40, 40)
     assert {side for box in uniform.boxes for side in box.size} == set(range(1, 36))
-
-
-def test_recombined_layouts_lose_their_surplus_boxes():
-    grid = OBPP.grid(Instance([10], [[6], [4], [5], [3]]))
-    progress, packer = Progress(OBPP, grid, Deadline()), Packer(grid)
-    selections = ([1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 0, 1], [1, 0, 0, 1])
-    layouts = [packer.fit(np.array(selection), 1, Deadline()) for selection in selections]
-    recombine(progress, packer, layouts[:3])
-    assert (progress.incumbent, sum(len(load.blocks) for load in progress.packing.loads)) == (3, 4)
-    recombine(progress, packer, layouts)
-    assert progress.incumbent == 2

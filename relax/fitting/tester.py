@@ -4,13 +4,18 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from functools import cached_property
+from itertools import chain, count, islice
 
 import numpy as np
 
 from relax.fitting.geometry import Geometry
 from relax.fitting.slices import Slicer
+from relax.packing.filler import Request
+from relax.packing.fillers import holding_all
 from relax.packing.packer import Packer
 from relax.packing.packing import Layout
+from relax.packing.rebuilding.filler import RebuildingFiller
+from relax.packing.rebuilding.search import MOST_BOXES
 from relax.plumbing.arrays import Array
 from relax.proofs.steps import Refutation
 from relax.scales.dff import dff_products
@@ -24,17 +29,19 @@ from relax.selections.cut_pool import TooLarge
 @dataclass(frozen=True)
 class Effort:
     packing_tries: int
+    #: Of ruin and recreate, which takes over from the plain packer where there are many boxes.
+    rebuilding_slices: int
     separation_nodes: int
     projection_nodes: int
     slicing_steps: int
 
 
 EFFORTS = (
-    Effort(20, 300, 0, 0),
-    Effort(100, 1500, 10_000, 0),
-    Effort(1000, 15_000, 200_000, 200),
-    Effort(10_000, 100_000, 3_000_000, 2000),
-    Effort(50_000, 300_000, 50_000_000, 10_000),
+    Effort(20, 0, 300, 0, 0),
+    Effort(100, 0, 1500, 10_000, 0),
+    Effort(1000, 5, 15_000, 200_000, 200),
+    Effort(10_000, 11, 100_000, 3_000_000, 2000),
+    Effort(50_000, 25, 300_000, 50_000_000, 10_000),
 )
 
 
@@ -48,6 +55,7 @@ def effort_at(level: int) -> Effort:
     )
 
 
+_FEW_BOXES = 12
 #: Its budgets last for years, so a step gets past it only if it has nothing to test.
 _LAST_LEVEL = 20
 #: With more box types, the prices of slices do not settle in useful time.
@@ -86,13 +94,13 @@ class FitTester:
         return None
 
     def _tests(self, selection: Array, level: int) -> Iterator[Verdict]:
-        source, deadline, geometry, effort = self.source, self._deadline, self.geometry, effort_at(level)
+        source, geometry, effort = self.source, self.geometry, effort_at(level)
         if level == 0:
             yield self._cut(selection, source.fixed)
             yield self._cut(selection, source.largest(selection, 1, 1, quick=True))
         if geometry and level == 0:
             yield geometry.by_separation(selection, effort.separation_nodes)
-        yield self.packer.fit(selection, effort.packing_tries, deadline)
+        yield self._by_packing(selection, level)
         if level == 1:
             yield self._by_scales(selection)
         if level == 2:
@@ -104,6 +112,15 @@ class FitTester:
                 sections = self._cross_sections(selection, axis)
                 yield geometry.by_projection(selection, axis, sections, effort.projection_nodes)
             yield geometry.by_separation(selection, effort.separation_nodes)
+
+    def _by_packing(self, selection: Array, level: int) -> Layout | None:
+        grid, effort = self.source.grid, effort_at(level)
+        if not (effort.rebuilding_slices and _FEW_BOXES < selection.sum() <= MOST_BOXES):
+            return self.packer.fit(selection, effort.packing_tries, self._deadline)
+        filler = RebuildingFiller(grid)
+        requests = (Request.for_all(grid, selection, seed=seed) for seed in count(level**2))
+        layouts = chain.from_iterable(filler.fill(request, self._deadline) for request in requests)
+        return holding_all(islice(layouts, effort.rebuilding_slices), grid, selection)
 
     def _cut(self, selection: Array, rows: list[Row]) -> Row | Refutation | None:
         for row in rows:

@@ -2,14 +2,49 @@
 
 from relax.methods.steps import Method, Methods, Step
 
+#: Steps with kernels of their own wait for so much work, in seconds, so that small runs never compile them.
+_LATER = 0.15
+
 
 def _only(path: str, **options: bool) -> Method:
     return Method((Step(path),), **options)
 
 
-_OKP_SEARCH = Step("okp.search:search", share=2)
-_OKP_LP = Step("okp.search:tighten_lp", share=2, after=0.15)
-_OKP_CLOSED_FORM = Step("okp.start:closed_form", after=0.15)
+def _packer(path: str, *arguments: str, share: float = 1, after: float = _LATER) -> Step:
+    return Step(path, share, after, only_packs=True, arguments=arguments)
+
+
+def _packers_of_one_container(module: str) -> tuple[Step, ...]:
+    return (
+        _packer(f"{module}:by_annealing", share=0.15, after=0.05),
+        _packer(f"{module}:by_filler", "pinwheels", share=2),
+        _packer(f"{module}:by_filler", "rebuilding", share=1.5),
+        _packer(f"{module}:by_filler", "blocks", share=1.5),
+    )
+
+
+_OKP_LP = (Step("okp.search:tighten_lp", share=2, after=_LATER), Step("okp.start:closed_form", after=_LATER))
+_OKP_AUTO = (Step("okp.search:search", share=2), *_OKP_LP, *_packers_of_one_container("okp.packing"))
+_OBPP_AUTO = (
+    Step("obpp.bounds:closed_form_and_packing", share=4),
+    Step("obpp.bounds:covering_lp", share=3, after=0.1),
+    Step("obpp.groups:by_groups", share=0.5, after=0.3),
+    _packer("obpp.packing:by_value_correction", after=0.02),
+    _packer("obpp.packing:with_repeats", "pinwheels"),
+    _packer("obpp.packing:with_repeats", "blocks", "rebuilding", after=2 * _LATER),
+    _packer("obpp.rebuilding:from_best"),
+    _packer("obpp.rebuilding:from_dives", share=1.5, after=2 * _LATER),
+)
+_SPP_AUTO = (
+    Step("spp.bounds:trial_heights"),
+    _packer("spp.packing:by_annealing", share=0.15, after=0.02),
+    _packer("spp.packing:by_filler", "rebuilding", share=1.5),
+)
+_OPP_AUTO = (
+    Step("opp.bounds:tests", share=4),
+    Step("opp.overlaps:by_separation"),
+    *_packers_of_one_container("opp.packing"),
+)
 
 METHODS = {
     "okp": Methods(
@@ -21,16 +56,8 @@ METHODS = {
             "knapsack": _only("okp.search:knapsack"),
             "lp": _only("okp.lp:lp"),
             "milp": _only("okp.milp:milp", packs=True, trusts_solver=True),
-            "search": Method((Step("okp.search:search_with_limited_effort"), _OKP_LP, _OKP_CLOSED_FORM), packs=True),
-            "auto": Method(
-                (
-                    _OKP_SEARCH,
-                    _OKP_LP,
-                    _OKP_CLOSED_FORM,
-                    Step("okp.packing:by_annealing", after=0.05, only_packs=True),
-                ),
-                packs=True,
-            ),
+            "search": Method((Step("okp.search:search_with_limited_effort", share=2), *_OKP_LP), packs=True),
+            "auto": Method(_OKP_AUTO, packs=True),
         },
     ),
     "obpp": Methods(
@@ -41,46 +68,19 @@ METHODS = {
             "closed-form": _only("obpp.start:closed_form"),
             "lp": _only("obpp.models:lp"),
             "milp": _only("obpp.models:milp", packs=True, trusts_solver=True),
-            "auto": Method(
-                (
-                    Step("obpp.bounds:closed_form_and_packing", share=4),
-                    Step("obpp.packing:by_value_correction", after=0.02, only_packs=True),
-                    Step("obpp.bounds:covering_lp", share=2, after=0.1),
-                    Step("obpp.groups:by_groups", share=0.5, after=0.3),
-                ),
-                packs=True,
-            ),
+            "auto": Method(_OBPP_AUTO, packs=True),
         },
     ),
     "spp": Methods(
         start=Step("spp.start:start"),
         pack=Step("spp.packing:moderately"),
         exact=Step("spp.exact:close_gap"),
-        by_name={
-            "closed-form": _only("spp.start:closed_form"),
-            "auto": Method(
-                (
-                    Step("spp.bounds:trial_heights"),
-                    Step("spp.packing:by_annealing", after=0.02, only_packs=True),
-                ),
-                packs=True,
-            ),
-        },
+        by_name={"closed-form": _only("spp.start:closed_form"), "auto": Method(_SPP_AUTO, packs=True)},
     ),
     "opp": Methods(
         start=Step("opp.start:start"),
         pack=Step("opp.packing:moderately"),
         exact=Step("opp.exact:close_gap"),
-        by_name={
-            "closed-form": _only("opp.start:closed_form"),
-            "auto": Method(
-                (
-                    Step("opp.bounds:tests", share=2),
-                    Step("opp.overlaps:by_separation"),
-                    Step("opp.packing:by_annealing", after=0.05, only_packs=True),
-                ),
-                packs=True,
-            ),
-        },
+        by_name={"closed-form": _only("opp.start:closed_form"), "auto": Method(_OPP_AUTO, packs=True)},
     ),
 }

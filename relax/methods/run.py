@@ -12,6 +12,8 @@ from relax.proofs.steps import Refutation
 from relax.scales.row import Row
 from relax.scales.source import Source
 
+_MOST_LAYOUT_BYTES = 100_000_000
+
 
 @dataclass(eq=False)
 class Findings:
@@ -50,5 +52,8 @@ class Run:
         return replace(self, source=self.source.fork())
 
     def keep_layouts(self, layouts: Iterable[Layout]) -> None:
+        """Up to a limit on their memory."""
         for layout in layouts:
-            self.findings.layouts.setdefault(self.grid.selection_in(layout).tobytes(), layout)
+            self.deadline.count(2e-5)
+            if len(self.findings.layouts) * (8 * self.grid.types + layout.nbytes) < _MOST_LAYOUT_BYTES:
+                self.findings.layouts.setdefault(self.grid.selection_in(layout).tobytes(), layout)

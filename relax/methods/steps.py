@@ -24,12 +24,14 @@ class Step:
     #: Whether it only looks for better packings.
     #: Such steps never end, so a run on weaker scales does not wait for them.
     only_packs: bool = False
+    #: What the function gets after the run.
+    arguments: tuple[str, ...] = ()
 
     def load(self) -> Callable[["Run"], None]:
         module, function = self.path.split(":")
         with STOPWATCH.paused():
-            run: Callable[[Run], None] = getattr(import_module(f"relax.methods.{module}"), function)
-        return run
+            step: Callable[..., None] = getattr(import_module(f"relax.methods.{module}"), function)
+        return lambda run: step(run, *self.arguments)
 
 
 @dataclass(frozen=True)

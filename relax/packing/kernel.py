@@ -1,10 +1,11 @@
 """Filling one container: boxes go in turn to the lowest empty space, and a local search varies their order.
 
-An entry is a row (type, copies, preferred orientation). A space is a row (low corner, high corner).
+An entry is a row (type, copies, preferred orientation).
 """
 
 import numpy as np
 
+from relax.packing.spaces import carve
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper, kernel
 
@@ -12,63 +13,6 @@ from relax.plumbing.compiled import helper, kernel
 _MOST_SPACES, _FEWEST_SPACES, _SPACES_TIMES_BOXES = 400, 30, 600_000
 #: Comparisons of spaces after which a filling stops where it is.
 _MOST_WORK = 100_000_000
-
-
-@helper
-def _smallest_space(spaces: Array) -> int:
-    d = spaces.shape[1] // 2
-    worst, least = 0, np.inf
-    for index in range(len(spaces)):
-        volume = 1.0
-        for axis in range(d):
-            volume *= spaces[index, d + axis] - spaces[index, axis]
-        if volume < least:
-            worst, least = index, volume
-    return worst
-
-
-@helper
-def _carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Array) -> tuple[int, int]:
-    """Replace the spaces that the block cuts by their maximal remainders. Return the new count, and the work."""
-    d = len(smallest)
-    kept = made = 0
-    for index in range(count):
-        cut = True
-        for axis in range(d):
-            if spaces[index, axis] >= block[d + axis] or spaces[index, d + axis] <= block[axis]:
-                cut = False
-                break
-        if not cut:
-            for k in range(2 * d):
-                spaces[kept, k] = spaces[index, k]
-            kept += 1
-            continue
-        for side in range(2 * d):
-            axis = side % d
-            low = spaces[index, axis] if side < d else block[d + axis]
-            high = block[axis] if side < d else spaces[index, d + axis]
-            if high - low >= smallest[axis]:
-                for k in range(2 * d):
-                    fresh[made, k] = spaces[index, k]
-                fresh[made, axis], fresh[made, d + axis] = low, high
-                made += 1
-    for index in range(made):
-        inside = False
-        for other in range(kept + made - index - 1):
-            inside = True
-            source, row = (spaces, other) if other < kept else (fresh, index + 1 + other - kept)
-            for axis in range(d):
-                if source[row, axis] > fresh[index, axis] or source[row, d + axis] < fresh[index, d + axis]:
-                    inside = False
-                    break
-            if inside:
-                break
-        if not inside:
-            target = kept if kept < len(spaces) else _smallest_space(spaces)
-            for k in range(2 * d):
-                spaces[target, k] = fresh[index, k]
-            kept = min(kept + 1, len(spaces))
-    return kept, count + made * (kept + made)
 
 
 @helper
@@ -135,7 +79,7 @@ def _fill(
             placed += 1
             packed[entry] += total
             max_weight -= total * weights[kind]
-            count, carving = _carve(spaces, count, block, smallest, fresh)
+            count, carving = carve(spaces, count, block, smallest, fresh)
             work += carving
     return placed, work
 

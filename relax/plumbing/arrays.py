@@ -35,3 +35,7 @@ def spread(values: Array, most: int) -> Array:
     if len(values) <= most:
         return values
     return values.take(np.linspace(0, len(values) - 1, most).round().astype(int))
+
+
+def whole_zeros(*shape: int) -> Array:
+    return np.zeros(shape, dtype=np.int64)

@@ -3,13 +3,15 @@
 import hashlib
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache, update_wrapper
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import overload
 
 from relax.plumbing.clock import STOPWATCH
 from relax.plumbing.text import notify
@@ -33,6 +35,20 @@ def helper(function: Function) -> Function:
     return cast(
         Function, numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")(function)
     )
+
+
+def by_record(helpers: Mapping[type, Callable[..., Any]]) -> Callable[[Any], Callable[..., Any]]:
+    """A function that gives the helper for a named tuple's class. Only the helper that is chosen gets compiled."""
+
+    def choose(record: Any) -> Callable[..., Any]:
+        return helpers[type(record)]
+
+    def compiled_choice(record):  # type: ignore[no-untyped-def]  # Numba wants the same signature as the lambda's
+        chosen = helpers[record.instance_class]
+        return lambda record: chosen
+
+    overload(choose, jit_options={"_nrt": False})(compiled_choice)
+    return choose
 
 
 class _Kernel:
@@ -71,8 +87,10 @@ def _fingerprint(module: str) -> str:
             is_record = isinstance(value, type) and issubclass(value, tuple)
             if isinstance(value, int | float):
                 digest.update(f"{key}={value}".encode())
-            elif (is_record or hasattr(value, "py_func")) and value.__module__ not in names:
-                names += [value.__module__] * value.__module__.startswith(_PACKAGE)
+            elif is_record or hasattr(value, "py_func") or isinstance(value, ModuleType):
+                source = value.__name__ if isinstance(value, ModuleType) else value.__module__
+                if source.startswith(_PACKAGE) and source not in names:
+                    names.append(source)
     return digest.hexdigest()[:12]
 
 

@@ -34,6 +34,8 @@ class Progress:
     #: The objective of the best packing.
     incumbent: int | None = None
     packing: Packing | None = None
+    #: The best packing that was offered on `grid` itself, as layouts with their repeats. Packers start from it.
+    layouts: Sequence[tuple[Layout, int]] = ()
     #: What a floating-point solver says the bound is.
     claimed: int | None = None
     #: The last PuLP problem given to a solver.
@@ -95,7 +97,11 @@ class Progress:
 
     def offer(self, layouts: Sequence[tuple[Layout, int]], grid: IntegerGrid | None = None) -> None:
         """Check a packing, given as layouts with their repeats, and keep it if it is the best so far."""
-        self.offer_packing(Packing.of(grid or self.grid, self.problem, layouts))
+        packing = Packing.of(grid or self.grid, self.problem, layouts)
+        with self._lock:
+            self.offer_packing(packing)
+            if self.packing is packing and grid is None:
+                self.layouts = layouts
 
     def offer_packing(self, packing: Packing) -> None:
         objective = math.ceil(self.to_steps(packing.value))

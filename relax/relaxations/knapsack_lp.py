@@ -22,6 +22,8 @@ class KnapsackLp:
         self.rows: list[Row] = []
         #: The rows with a price in the last solution.
         self.binding: list[Row] = []
+        #: Their sum under those prices.
+        self.surrogate: Surrogate | None = None
         self._known: set[Row] = set()
         self.amounts = grid.min_copies.astype(float)
         # A variable counts in units of about what fits, so that a billion tiny boxes do not look free.
@@ -47,7 +49,7 @@ class KnapsackLp:
         if not self._lp.solve(deadline):
             return None
         self.amounts = np.maximum(self._lp.values, 0) * self._unit
-        surrogate = Surrogate.of(self.rows, np.maximum(-self._lp.duals, 0))
+        surrogate = self.surrogate = Surrogate.of(self.rows, np.maximum(-self._lp.duals, 0))
         self.binding = [row for _, row in surrogate.terms]
         return surrogate
 

@@ -19,7 +19,11 @@ def closed_form_and_packing(run: Run) -> None:
 def covering_lp(run: Run) -> None:
     tester = FitTester(run.source, subsets=run.source.recipe.refutes)
     covering = start_covering(run.progress, tester, list(run.findings.layouts.values()), run.findings.rows)
+    if covering is None:
+        return
+    run.findings.prices = covering.prices
     for level in tester.levels:
-        if covering is None or not covering.run(level):
-            break
+        can_go_on = covering.run(level)
         run.keep_layouts(covering.master.layouts)
+        if not can_go_on:
+            return

@@ -32,6 +32,8 @@ class ColumnGeneration:
         grid = self._grid = tester.source.grid
         #: Prices that no column exceeds. Staying near them keeps the master's prices from jumping about.
         self._centre = max(rows, key=lambda row: row.load(grid.copies)).shares
+        #: The master's latest.
+        self.prices = self._centre.copy()
         self._norm = float(grid.copies.max())
         self.master = RestrictedMaster(grid, rows, grid.copies / self._norm, tester.examine)
 
@@ -42,6 +44,7 @@ class ColumnGeneration:
         """
         progress, master = self._progress, self.master
         while not progress.settled and progress.bound < enough and master.lp.solve(progress.deadline, primal=True):
+            self.prices[:] = np.clip(master.lp.duals, 0, 1)
             if master.lp.objective * self._norm > progress.bound + _TOLERANCE:
                 if not self.price(master.lp.duals):
                     return False

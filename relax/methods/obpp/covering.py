@@ -27,5 +27,5 @@ def start_covering(
     except TooLarge:
         return None
     if layouts:
-        covering.master.add(np.unique([tester.packer.counts(layout) for layout in layouts], axis=0), fits=True)
+        covering.master.add(np.unique([source.grid.selection_in(layout) for layout in layouts], axis=0), fits=True)
     return covering

@@ -1,21 +1,25 @@
-"""Looking for good packings, for each problem."""
+"""Filling containers one after another."""
 
 from collections.abc import Iterator
 from itertools import count, islice
 
-import numpy as np
-
+from relax.methods.obpp import rebuilding
+from relax.methods.obpp.diving import Diver
 from relax.methods.run import Run
-from relax.packing.packer import MOST_SINGLES, Packer
+from relax.packing.filler import Request
+from relax.packing.fillers import filler_for
+from relax.packing.packer import Packer
 from relax.packing.packing import Layout
-from relax.plumbing.clock import Deadline
-from relax.plumbing.highs import WarmLp
 from relax.proofs.progress import Progress
 
 Containers = list[tuple[Layout, int]]
 
-#: HiGHS cannot be interrupted in between, so it gets only this long.
-_RECOMBINING_SECONDS = 1.5
+#: Of value correction, before its prices start afresh.
+_ATTEMPTS = 20
+#: Repeats pay with up to so many types, and from so many copies of each on average.
+_MOST_TYPES, _MANY_COPIES = 200, 8
+#: Where ruin and recreate applies, it takes over after so many attempts with repeats.
+_MOST_ATTEMPTS = 4
 
 
 def pack_containers(progress: Progress, attempts: Iterator[Containers], count: int) -> list[Layout]:
@@ -30,35 +34,36 @@ def pack_containers(progress: Progress, attempts: Iterator[Containers], count: i
     return seen
 
 
-def recombine(progress: Progress, packer: Packer, layouts: list[Layout]) -> None:
-    """Cover the boxes with few of these layouts, by a small MILP, and take the surplus boxes out."""
-    grid = progress.grid
-    if progress.settled or not layouts or grid.copies.sum() > MOST_SINGLES:
-        return
-    columns, first = np.unique([packer.counts(layout) for layout in layouts], axis=0, return_index=True)
-    cover = WarmLp.covering(grid.copies.astype(float))
-    cover.add_columns(columns, 1)
-    cover.require_integers(most_nodes=200)
-    cover.solve(Deadline(min(progress.deadline.remaining, _RECOMBINING_SECONDS)))
-    times = np.resize(np.rint(cover.values).clip(0, MOST_SINGLES).astype(int), len(first))  # all zero if none is found
-    left, containers = grid.copies.copy(), []
-    for index in np.repeat(first, times).tolist():
-        needed = []
-        for block in layouts[index]:
-            left[grid.owner[block[0]]] -= 1
-            needed += [block] if left[grid.owner[block[0]]] >= 0 else []
-        containers += [(np.array(needed), 1)] if needed else []
-    if left.max() <= 0:
-        progress.offer(containers)
-
-
 def moderately(run: Run) -> None:
     pack_containers(run.progress, Packer(run.grid).containers(30, run.deadline), 10)
 
 
 def by_value_correction(run: Run) -> None:
+    """Where ruin and recreate applies, this only gives it containers to start from."""
     packer = Packer(run.grid)
-    for attempt in count(1):
-        run.keep_layouts(pack_containers(run.progress, packer.containers(30 * attempt**2, run.deadline), 40))
-        recombine(run.progress, packer, list(run.findings.layouts.values()))
+    for attempt in [1] if rebuilding.applies(run) else count(1):
+        run.keep_layouts(pack_containers(run.progress, packer.containers(30 * attempt**2, run.deadline), _ATTEMPTS))
         run.deadline.check(1e-3)
+
+
+def with_repeats(run: Run, *names: str) -> None:
+    """For many copies of each type: round the covering LP down, and fill containers one by one with the rest."""
+    grid = run.grid
+    filler = filler_for(grid, *names)
+    if filler is None or grid.types > _MOST_TYPES or grid.copies.mean() < _MANY_COPIES:
+        return
+    diver = Diver(run, filler)
+    for attempt in range(1, _MOST_ATTEMPTS if rebuilding.applies(run) else 2**62):
+        slices = 3 * attempt
+        prices = diver.improve(min(2 * grid.types, 20), slices) + 0.1 * grid.volumes
+        layouts = diver.rounded_down()
+        left = grid.copies - sum(repeat * grid.selection_in(layout) for layout, repeat in layouts)
+        while left.any() and run.progress.would_improve(sum(repeat for _, repeat in layouts) + 1):
+            found = list(islice(filler.fill(Request(left, prices, 0 * left, seed=attempt), run.deadline), 2 * slices))
+            if not found or not (held := grid.selection_in(found[-1])).any():
+                break
+            layouts.append((found[-1], int((left[held > 0] // held[held > 0]).min())))
+            left = left - layouts[-1][1] * held
+        run.keep_layouts(layout for layout, _ in layouts)
+        if not left.any():
+            run.progress.offer(layouts)

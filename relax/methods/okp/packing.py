@@ -1,23 +1,32 @@
 """Looking for valuable packings."""
 
+from collections.abc import Iterable
 from itertools import count
 
+import numpy as np
+
 from relax.methods.run import Run
+from relax.packing.filler import Request
+from relax.packing.fillers import filler_for
 from relax.packing.packer import Packer
+from relax.packing.packing import Layout
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.progress import Progress
 
 
 def pack_value(progress: Progress, packer: Packer, favoured: Array, tries: int) -> None:
     if not progress.settled:
-        for layout in packer.most_valuable(favoured, progress.bound, tries, progress.deadline):
-            if (
-                progress.incumbent is None
-                or exact_dot(progress.grid.values, packer.counts(layout)) > progress.incumbent
-            ):
-                progress.offer([(layout, 1)])
-            if progress.settled:
-                return
+        _offer_each(progress, packer.most_valuable(favoured, progress.bound, tries, progress.deadline))
+
+
+def _offer_each(progress: Progress, layouts: Iterable[Layout]) -> None:
+    grid = progress.grid
+    for layout in layouts:
+        held = grid.selection_in(layout)
+        if (held >= grid.min_copies).all() and progress.would_improve(exact_dot(grid.values, held)):
+            progress.offer([(layout, 1)])
+        if progress.settled:
+            return
 
 
 def moderately(run: Run) -> None:
@@ -30,3 +39,16 @@ def by_annealing(run: Run) -> None:
         survivor = run.findings.survivor
         pack_value(run.progress, packer, run.grid.min_copies if survivor is None else survivor, 2000 * attempt)
         run.deadline.check(1e-4)
+
+
+def by_filler(run: Run, name: str) -> None:
+    """Attempts start in turn from nothing and from the best packing, each with what the LP and the search know by then."""
+    grid, progress, findings = run.grid, run.progress, run.findings
+    if filler := filler_for(grid, name):
+        prices = np.asarray(grid.values / max(1, grid.values.max()), dtype=float)
+        for seed in count() if filler.varies else [0]:
+            start = progress.layouts[0][0] if seed % 2 and progress.layouts else None
+            request = Request(
+                grid.copies, prices, grid.min_copies, None, findings.prices, findings.survivor, start, seed
+            )
+            _offer_each(progress, filler.fill(request, run.deadline))

@@ -98,5 +98,7 @@ def tighten_lp(run: Run) -> None:
 
 def _publish(run: Run, lp: KnapsackLp) -> None:
     run.findings.cuts += lp.binding
+    if lp.surrogate:
+        run.findings.prices = lp.surrogate.row.shares
     if run.findings.survivor is None:
         run.findings.survivor = np.floor(lp.amounts + 0.5).astype(np.int64)

@@ -3,6 +3,8 @@
 from itertools import count
 
 from relax.methods.run import Run
+from relax.packing.filler import Request
+from relax.packing.fillers import filler_for, holding_all
 from relax.packing.packer import Packer
 from relax.proofs.progress import Progress
 
@@ -22,3 +24,12 @@ def by_annealing(run: Run) -> None:
     for attempt in count(1):
         pack_one(run.progress, packer, 2000 * attempt)
         run.deadline.check(1e-4)
+
+
+def by_filler(run: Run, name: str) -> None:
+    grid = run.grid
+    if filler := filler_for(grid, name):
+        for seed in count() if filler.varies else [0]:
+            layouts = filler.fill(Request.for_all(grid, grid.copies, seed=seed), run.deadline)
+            if (layout := holding_all(layouts, grid, grid.copies)) is not None:
+                run.progress.offer([(layout, 1)])

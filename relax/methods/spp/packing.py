@@ -3,8 +3,13 @@
 from itertools import count
 
 from relax.methods.run import Run
+from relax.packing.filler import Request
+from relax.packing.fillers import filler_for, holding_all
 from relax.packing.packer import Packer
 from relax.proofs.progress import Progress
+
+#: A new height skips this share of the gap, and after each failure this share of that.
+_STRIDE = 0.1
 
 
 def pack_strip(progress: Progress, packer: Packer, tries: int) -> None:
@@ -31,3 +36,20 @@ def by_annealing(run: Run) -> None:
     for attempt in count():
         pack_strip(run.progress, packer, 50 * 4 ** min(attempt, 5))
         run.deadline.check(1e-4)
+
+
+def by_filler(run: Run, name: str) -> None:
+    """Close the strip just below the best packing, and try to get back the boxes that stuck out."""
+    grid, progress = run.grid, run.progress
+    if filler := filler_for(grid, name):
+        start, failures = None, 0
+        while not progress.settled:
+            best = progress.incumbent or grid.container[-1] + 1
+            height = best - 1 - int((best - 1 - progress.bound) * _STRIDE ** (1 + failures))
+            request = Request.for_all(grid, grid.copies, height, start, failures)
+            start = holding_all(filler.fill(request, run.deadline), grid, grid.copies)
+            if start is not None:
+                progress.offer([(start, 1)])
+            else:
+                failures += 1
+                start = progress.layouts[0][0] if failures % 2 == 0 and progress.layouts else None

@@ -1,0 +1,1 @@
+"""Ruin and recreate: take some boxes out of a container, and try to put dearer ones back."""

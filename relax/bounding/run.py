@@ -69,7 +69,7 @@ def bound(
         grid = definition.grid(part, merge=not edges and not own_scales)
         progress = Progress(definition, grid, deadline, solver, edges, checking_allowance(time_limit))
         source = Source(grid, SOURCES[scales], deadline, functions, [as_row(scale, grid) for scale in part_scales])
-        runs[material] = Run(progress, source)
+        runs[material] = Run.of(progress, source)
         methods.start.load()(runs[material])
 
     def result() -> Result:

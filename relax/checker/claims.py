@@ -10,6 +10,7 @@ from typing import Any
 from relax.checker.boxes import Boxes, boxes_of, fitting_sizes, next_height_below
 from relax.checker.limits import check_limit, check_refutation, limit_as_row
 from relax.checker.packing import check_packing
+from relax.checker.pairs import NO_PAIRS, Pairs
 from relax.checker.reading import Clock, field, listed, require, step, whole, wholes
 from relax.instance import Instance, Number
 from relax.instance.document import from_document
@@ -22,6 +23,7 @@ from relax.plumbing.text import counted, quoted
 _PROBLEMS = ("okp", "obpp", "spp", "opp")
 #: Enough for a sum of products of the largest numbers that an instance may hold.
 _BOUND_DIGITS = 1500
+_MOST_PAIRS = 100
 
 
 def verify(certificate: Any, instance: Instance | Sequence[Instance] | None = None, *, time_limit: float = 300) -> str:
@@ -151,8 +153,22 @@ def _shown(number: Number) -> str:
     return show(number) if max(abs(number.numerator), number.denominator) < 10**1000 else "of over 1000 digits"
 
 
-def _containers(boxes: Boxes, proof: object) -> int:
-    prices, limit = limit_as_row(boxes, field(proof, "limit"))
+def _containers(boxes: Boxes, proof: object, pairs: Pairs = NO_PAIRS) -> int:
+    """Two single boxes share a container or do not, so the lesser of the two cases' bounds holds."""
+    if isinstance(proof, dict) and "pair" in proof:
+        one, other = wholes(proof["pair"], "a pair", 2, len(boxes.types) - 1)
+        require(
+            one != other and boxes.types[one].copies == boxes.types[other].copies == 1,
+            "a pair must be two single boxes",
+        )
+        require(len(pairs.together) + len(pairs.apart) < _MOST_PAIRS, "cases are nested too deeply")
+        together = _containers(
+            boxes, field(proof, "together"), pairs._replace(together=(*pairs.together, (one, other)))
+        )
+        return min(
+            together, _containers(boxes, field(proof, "apart"), pairs._replace(apart=(*pairs.apart, (one, other))))
+        )
+    prices, limit = limit_as_row(boxes, field(proof, "limit"), pairs)
     return -(-sum(price * kind.copies for price, kind in zip(prices, boxes.types, strict=True)) // limit)
 
 

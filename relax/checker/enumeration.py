@@ -18,6 +18,17 @@ class Row(NamedTuple):
     capacity: int
 
 
+class Search(NamedTuple):
+    """What the selections are made of, and what rules them out."""
+
+    prices: list[int]
+    copies: list[int]
+    guides: list[Row]
+    rows: list[Row]
+    #: Each has copies by type.
+    refuted: list[dict[int, int]]
+
+
 def dot(left: Sequence[int], right: Sequence[int]) -> int:
     return sum(a * b for a, b in zip(left, right, strict=True))
 
@@ -34,17 +45,9 @@ class _Selections(NamedTuple):
     signature: Array
 
 
-def enumerate_selections(
-    boxes: Boxes,
-    document: object,
-    prices: list[int],
-    copies: list[int],
-    limit: int,
-    guides: list[Row],
-    rows: list[Row],
-    refuted: list[dict[int, int]],
-) -> None:
+def enumerate_selections(boxes: Boxes, document: object, search: Search, limit: int) -> None:
     """Go through all selections, dropping those that break a row, include refuted boxes, or cannot pass the limit."""
+    prices, copies, guides, rows, refuted = search
     require(limit >= 0, "the required boxes alone exceed the limit")
     steps = whole(field(document, "steps"), "steps", 1)
     most = [

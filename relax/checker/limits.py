@@ -7,7 +7,8 @@ from itertools import islice
 from typing import Any
 
 from relax.checker.boxes import Boxes
-from relax.checker.enumeration import Row, dot, enumerate_selections
+from relax.checker.enumeration import Row, Search, dot, enumerate_selections
+from relax.checker.pairs import NO_PAIRS, Pairs
 from relax.checker.projection import search_projection
 from relax.checker.reading import field, listed, require, step, whole, wholes
 from relax.checker.scales import read_product, read_scale
@@ -27,6 +28,8 @@ def read_row(boxes: Boxes, document: object) -> Row:
     if document == "weight":
         require(boxes.max_weight, "a row uses the weight limit, but the instance has none")
         return Row([kind.weight for kind in boxes.types], boxes.max_weight or 0)
+    if isinstance(document, dict) and "sum" in document:
+        return _read_sum(boxes, document["sum"])
     if isinstance(document, dict):
         return _read_limit(boxes, document["limit"]) if "limit" in document else _read_slices(boxes, document)
     volumes, capacity = read_product(boxes, document, range(len(boxes.container)))
@@ -36,6 +39,19 @@ def read_row(boxes: Boxes, document: object) -> Row:
 def _least(boxes: Boxes, per_shape: list[int]) -> list[int]:
     each = iter(per_shape)
     return [min(islice(each, len(kind.shapes))) for kind in boxes.types]
+
+
+def _read_sum(boxes: Boxes, document: object) -> Row:
+    """A box has the same orientation in every product, so they may be added up before each type takes its smallest."""
+    totals, capacity = [0] * sum(len(kind.shapes) for kind in boxes.types), 0
+    for term in listed(document, "a sum"):
+        boxes.clock.tick()
+        times = whole(field(term, "times"), "a multiplier")
+        volumes, full = read_product(boxes, field(term, "scales"), range(len(boxes.container)))
+        totals = [total + times * volume for total, volume in zip(totals, volumes, strict=True)]
+        capacity += times * full
+    require(capacity, "a sum is empty")
+    return Row(_least(boxes, totals), capacity)
 
 
 def _read_slices(boxes: Boxes, document: object) -> Row:
@@ -74,8 +90,10 @@ def check_refutation(boxes: Boxes, document: Any) -> dict[int, int]:
     return counts
 
 
-def check_limit(boxes: Boxes, document: Any, required: Sequence[int]) -> tuple[list[int], int]:
-    """Return the prices and their limit, which holds for all selections with at least the `required` copies."""
+def check_limit(boxes: Boxes, document: Any, required: Sequence[int], pairs: Pairs = NO_PAIRS) -> tuple[list[int], int]:
+    """Return the prices and their limit, which holds for all selections that obey the pairs and have the required
+    copies.
+    """
     prices = wholes(field(document, "prices"), "the prices", len(boxes.types))
     limit = whole(field(document, "at_most"), "the limit", -1)
     rows, guides, refuted = [], [], []
@@ -102,13 +120,14 @@ def check_limit(boxes: Boxes, document: Any, required: Sequence[int]) -> tuple[l
     rounded = [_beyond(required, _rounded(row, _ROW_STEPS)) for row in rows]
     if all(row.capacity >= 0 for row in guides + rounded) and all(refuted):
         with step("the search"):
-            enumerate_selections(boxes, document["search"], prices, optional, gain, guides, rounded, refuted)
+            search = pairs.applied_to(Search(prices, optional, guides, rounded, refuted))
+            enumerate_selections(boxes, document["search"], search, gain)
     return prices, limit
 
 
-def limit_as_row(boxes: Boxes, document: object) -> Row:
+def limit_as_row(boxes: Boxes, document: object, pairs: Pairs = NO_PAIRS) -> Row:
     """A limit that requires no boxes holds for every container, just as a row does."""
-    prices, limit = check_limit(boxes, document, [0] * len(boxes.types))
+    prices, limit = check_limit(boxes, document, [0] * len(boxes.types), pairs)
     require(limit > 0, "the limit must be positive")
     return Row(prices, limit)
 

@@ -146,6 +146,12 @@ class IntegerGrid:
             members=[self.members[index] for index in kept.tolist()],
         )
 
+    def unturned(self) -> "IntegerGrid":
+        """Each shape as a type of its own, with all its type's copies. Its scales are valid scales of this grid."""
+        per_shape = {key: getattr(self, key)[self.owner] for key in ("copies", "min_copies", "values", "weights")}
+        members = [self.members[kind] for kind in self.owner.tolist()]
+        return replace(self, first=np.arange(self.shapes + 1), members=members, **per_shape)
+
     def refined_for(self, overlaps: Sequence[Overlap]) -> tuple["IntegerGrid", dict[Overlap, int]]:
         """A grid fine enough for any packing with these overlaps; and for each, the steps that its boxes must share.
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Problem(ABC):
-    """A run counts bounds and packings in whole *steps* of the objective, which `unit` turns into the user's numbers."""
+    """A run counts bounds and packings in whole *steps* of the objective, which `unit` turns into the user's units."""
 
     name: ClassVar[str]
     summary: ClassVar[str]

@@ -9,10 +9,10 @@ from relax.instance.numbers import to_json
 from relax.plumbing.arrays import Array
 from relax.plumbing.errors import InputError
 from relax.proofs.progress import Progress
-from relax.proofs.steps import CountRow, Groups, Inequality, Misfit, Projection, Refutation, SliceRow
+from relax.proofs.steps import Cases, CountRow, Groups, Inequality, Misfit, Projection, Refutation, SliceRow, SumRow
 from relax.scales.row import Row, Scale
 
-_VERSION_2_KEYS = {"trim", "material", "with_overlaps"}
+_VERSION_2_KEYS = {"trim", "material", "with_overlaps", "pair", "sum"}
 
 
 def certificate_of(progress: Progress) -> dict[str, Any]:
@@ -65,7 +65,13 @@ def _proof(progress: Progress) -> dict[str, Any]:
     if isinstance(proof, Groups):
         return {**merged, "groups": [{**_boxes(selection), "limit": _limit(limit)} for selection, limit in proof.parts]}
     assert proof is not None
-    return {**merged, "limit": _limit(proof)}
+    return {**merged, **_case(proof)}
+
+
+def _case(proof: Cases | Inequality) -> dict[str, Any]:
+    if isinstance(proof, Inequality):
+        return {"limit": _limit(proof)}
+    return {"pair": list(proof.pair), "together": _case(proof.together), "apart": _case(proof.apart)}
 
 
 def _limit(limit: Inequality) -> dict[str, Any]:
@@ -103,6 +109,8 @@ def _boxes(selection: Array) -> dict[str, Any]:
 def row_document(row: Row) -> object:
     if isinstance(row, CountRow):
         return {"limit": _limit(row.limit)}
+    if isinstance(row, SumRow):
+        return {"sum": [{"times": times, "scales": _scales(scales)} for times, scales in row.terms]}
     if isinstance(row, SliceRow):
         return {"axis": row.axis, "scale": _scales(row.scales)[0], "slices": _limit(row.limit)}
     return _scales(row.scales) if row.scales else "weight"

@@ -10,7 +10,18 @@ from relax.instance.numbers import Number, show, show_size
 from relax.plumbing.arrays import Array, exact_dot
 from relax.plumbing.text import counted, listing, printable
 from relax.proofs.progress import Progress
-from relax.proofs.steps import CountRow, Groups, Inequality, Misfit, Projection, Proof, Refutation, SliceRow
+from relax.proofs.steps import (
+    Cases,
+    CountRow,
+    Groups,
+    Inequality,
+    Misfit,
+    Projection,
+    Proof,
+    Refutation,
+    SliceRow,
+    SumRow,
+)
 from relax.scales.row import Row
 
 
@@ -54,6 +65,12 @@ def explanation(progress: Progress) -> str:
         needs = sorted((limit.containers(selection[selection > 0]) for selection, limit in proof.parts), reverse=True)
         lines.append(f"The larger boxes form {len(needs)} groups, and no two from different groups fit side by side.")
         lines.append(f"Bounded one by one, the groups need {' + '.join(map(str, needs))} containers.")
+    elif isinstance(proof, Cases):
+        one, other = (grid.instance.label(grid.members[kind][0]) for kind in proof.pair)
+        lines.append(f"Either {one} and {other} share a container, or they do not.")
+        lines.append(
+            f"Such splits give {proof.leaves} cases. In each, prices found by LP show that {progress.bound} are needed."
+        )
     elif isinstance(proof, Inequality):
         lines += _limit(progress, proof)
     return "\n".join(lines)
@@ -103,6 +120,8 @@ def _refutation(grid: IntegerGrid, refutation: Refutation) -> list[str]:
 def _changes(grid: IntegerGrid, row: Row) -> list[str]:
     if isinstance(row, CountRow):
         return [f"No more than {counted(row.capacity, 'box')} can lie in one container."]
+    if isinstance(row, SumRow):
+        return [f"Each box counts with {row.name} of scales, in the orientation that makes the whole sum least."]
     if not row.scales:
         return ["Weights count in place of volumes."]
     lines, weightiest = [], np.argsort(-(row.shares * grid.copies)[grid.owner], kind="stable")

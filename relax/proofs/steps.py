@@ -8,7 +8,7 @@ import numpy as np
 
 from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array, exact_dot, integers
-from relax.scales.row import Row, Scale
+from relax.scales.row import Row, Scale, product
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +138,29 @@ class SliceRow(Row):
         return f"slices across axis {self.axis + 1}"
 
 
+@dataclass(frozen=True, eq=False)
+class SumRow(Row):
+    """Products of scales, added up shape by shape. Only then does each type take its smallest."""
+
+    #: Each is a whole multiplier, and a scale for each axis.
+    terms: Sequence[tuple[int, Sequence[Scale]]]
+
+    @classmethod
+    def of_terms(cls, grid: IntegerGrid, terms: Sequence[tuple[int, Sequence[Scale]]]) -> "SumRow":
+        products = [(times, *product(scales, grid.shapes)) for times, scales in terms]
+        per_shape = np.sum([times * volumes.astype(object) for times, volumes, _ in products], axis=0)
+        return cls(grid.least(per_shape), sum(times * capacity for times, _, capacity in products), (), terms)
+
+    @property
+    def name(self) -> str:
+        return f"a sum of {len(self.terms)} products"
+
+    def restricted(self, grid: IntegerGrid, selection: Array) -> "SumRow":
+        shapes = selection[grid.owner] > 0
+        terms = [(times, [scale.restricted(shapes) for scale in scales]) for times, scales in self.terms]
+        return SumRow(self.coefficients[selection > 0], self.capacity, (), terms)
+
+
 @dataclass(frozen=True)
 class Misfit:
     """This box of the instance must be packed, and is too large or too heavy."""
@@ -152,4 +175,17 @@ class Groups:
     parts: Sequence[tuple[Array, Inequality]]
 
 
-Proof = Inequality | Refutation | Misfit | Groups
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """Two single boxes share a container, or they do not. Each limit below holds for the containers of its case."""
+
+    pair: tuple[int, int]
+    together: "Cases | Inequality"
+    apart: "Cases | Inequality"
+
+    @property
+    def leaves(self) -> int:
+        return sum(case.leaves if isinstance(case, Cases) else 1 for case in (self.together, self.apart))
+
+
+Proof = Inequality | Refutation | Misfit | Groups | Cases

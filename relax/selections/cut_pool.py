@@ -8,6 +8,7 @@ from relax.instance.grid import IntegerGrid
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.steps import Refutation
 from relax.scales.row import Row
+from relax.selections.pairing import NO_PAIRS, Pairing
 
 MOST_MOVES = 5000
 
@@ -17,11 +18,17 @@ class TooLarge(Exception):
 
 
 class CutPool:
-    """The minimum copies are taken for granted: moves and bans count the copies beyond them."""
+    """The minimum copies are taken for granted: moves and bans count the copies beyond them.
 
-    def __init__(self, grid: IntegerGrid, rows: Sequence[Row]) -> None:
+    Under a pairing, a bundle's leader carries the sizes and prices of all its boxes, and the others have no moves.
+    """
+
+    def __init__(self, grid: IntegerGrid, rows: Sequence[Row], pairing: Pairing = NO_PAIRS) -> None:
         self.grid = grid
+        self.leaders = pairing.leaders(grid.types)
+        self._followers = np.flatnonzero(self.leaders != np.arange(grid.types))
         most = grid.copies - grid.min_copies
+        most[self._followers] = 0
         #: Rows that limit the moves, and so belong to every proof.
         self.limiting: list[Row] = []
         for row in rows:
@@ -32,7 +39,7 @@ class CutPool:
                 most = np.minimum(most, fitting)
         if most.sum() > MOST_MOVES:
             raise TooLarge
-        order = np.argsort(-grid.volumes, kind="stable")
+        self._most, order = most, np.argsort(-self.bundled(grid.volumes), kind="stable")
         self.full_order, self.order = order, order[most[order] > 0]
         ends = np.cumsum(most[self.order])
         levels = np.repeat(np.arange(len(self.order)), most[self.order])
@@ -42,7 +49,8 @@ class CutPool:
         self.loads = np.zeros((len(levels), 16), dtype=np.int32)
         self.room = np.zeros(16, dtype=np.int32)
         self.row_uses = np.zeros(16, dtype=np.int64)
-        self.refutations: list[Refutation] = []
+        #: For each ban; None if the pairing assumes it.
+        self.refutations: list[Refutation | None] = []
         self.newest_ban = np.full(len(self.order), -1, dtype=np.int64)
         self.bans = np.zeros((16, 3), dtype=np.int64)
         self.ban_counts = np.zeros((16, len(self.order)), dtype=np.int16)
@@ -50,12 +58,21 @@ class CutPool:
         self.fatal: Row | Refutation | None = None
         for row in rows:
             self.add(row)
+        for pair in pairing.apart:
+            self._ban(np.bincount(pair, minlength=grid.types), None)
+
+    def bundled(self, per_type: Array) -> Array:
+        if not len(self._followers):
+            return per_type
+        totals = per_type.copy()
+        np.add.at(totals, self.leaders[self._followers], per_type[self._followers])
+        return totals
 
     def add(self, cut: Row | Refutation) -> None:
         if isinstance(cut, Row):
             self._add_row(cut)
         else:
-            self._add_refutation(cut)
+            self._ban(cut.selection, cut)
 
     def _add_row(self, row: Row) -> None:
         index = len(self.rows)
@@ -68,9 +85,13 @@ class CutPool:
         self.room[index], self.row_uses[index] = room, 0
         self.rows.append(row)
 
-    def _add_refutation(self, refutation: Refutation) -> None:
+    def _ban(self, selection: Array, refutation: Refutation | None) -> None:
         index = len(self.refutations)
-        needed = np.maximum(refutation.selection - self.grid.min_copies, 0)[self.order]
+        needed = np.minimum(self.bundled(np.maximum(selection - self.grid.min_copies, 0)), self.grid.copies)
+        needed[self._followers] = 0
+        if (needed > self._most).any():  # no selection gets that far
+            return
+        needed = needed[self.order]
         levels = np.flatnonzero(needed).tolist()
         if not levels:
             self.fatal = refutation
@@ -97,11 +118,11 @@ class CutPool:
             return ([self.fatal], []) if isinstance(self.fatal, Row) else ([], [self.fatal])
         busiest = np.argsort(-self.row_uses, kind="stable")[: np.count_nonzero(self.row_uses)].tolist()
         rows = list(dict.fromkeys([*(self.rows[index] for index in busiest), *self.limiting]))
-        return rows, [self.refutations[index] for index in np.flatnonzero(self.bans[:, 2]).tolist()]
+        return rows, list(filter(None, (self.refutations[index] for index in np.flatnonzero(self.bans[:, 2]).tolist())))
 
     def _rounded(self, row: Row) -> tuple[Array, int]:
         coefficients, capacity = row.rounded
-        return coefficients, capacity - exact_dot(coefficients, self.grid.min_copies)
+        return self.bundled(coefficients), capacity - exact_dot(coefficients, self.grid.min_copies)
 
 
 def _doubled(array: Array, axis: int) -> Array:

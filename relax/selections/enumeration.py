@@ -40,7 +40,7 @@ class Enumerator:
         self.pool, self.prices, self.surrogates, self.threshold = pool, prices, surrogates, threshold
         self._steps = max(64, min(steps, _TABLE_WORK // max(1, len(pool.moves))))
         self._base = exact_dot(prices, pool.grid.min_copies)
-        self._gains = prices[pool.move_types] * pool.move_copies
+        self._gains = pool.bundled(prices)[pool.move_types] * pool.move_copies
         levels = len(pool.order)
         self._costs = np.zeros((len(pool.moves), len(surrogates)), dtype=np.int64)
         self._room = np.zeros(len(surrogates), dtype=np.int64)
@@ -49,7 +49,7 @@ class Enumerator:
             row = surrogate.row
             capacity = max(0, row.capacity - exact_dot(row.coefficients, pool.grid.min_copies))
             room = min(capacity, self._steps)
-            loads = row.coefficients.astype(object)[pool.move_types] * pool.move_copies
+            loads = pool.bundled(row.coefficients.astype(object))[pool.move_types] * pool.move_copies
             costs = np.where(loads > capacity, room + 1, loads * room // max(1, capacity)).astype(np.int64)
             self._costs[:, index], self._room[index] = costs, room
             self._tables[index, :, : room + 1] = best_gains(pool.moves, self._gains, costs, levels, room)
@@ -85,7 +85,7 @@ class Enumerator:
                 taken = self._path[: self._state[0]]
                 selection = pool.grid.min_copies.copy()
                 selection[pool.move_types[taken]] += pool.move_copies[taken]
-                return selection
+                return np.asarray(selection[pool.leaders])
         return None
 
     def proof(self) -> tuple[Inequality, float]:

@@ -14,6 +14,7 @@ from relax.relaxations.knapsack_lp import KnapsackLp
 from relax.scales.row import Row
 from relax.selections.cut_pool import CutPool
 from relax.selections.enumeration import Enumerator, surrogates_for
+from relax.selections.pairing import NO_PAIRS, Pairing
 
 #: `FitTester.examine`: the verdict on a selection at an effort.
 Examine = Callable[[Array, int], object]
@@ -24,19 +25,42 @@ class RestrictedMaster:
 
     def __init__(self, grid: IntegerGrid, rows: Sequence[Row], demands: Array, examine: Examine) -> None:
         self._examine = examine
-        self.pool = CutPool(grid, rows)
+        #: Is told of each column that gets packed here.
+        self.on_layout: Callable[[Array], object] = lambda layout: None
+        self.pool, self.pairing = CutPool(grid, rows), NO_PAIRS
+        self._cuts: list[Row | Refutation] = list(rows)
         self._knapsack = KnapsackLp(grid, rows)
         self.lp = WarmLp.covering(demands)
         self._columns = np.zeros((0, grid.types), dtype=np.int64)
         #: Columns known to fit, and columns since refuted.
         self._fits = self._refuted = np.zeros(0, dtype=bool)
-        #: The layouts of the columns that were packed here.
-        self.layouts: list[Array] = []
         self.add(np.eye(grid.types, dtype=np.int64), fits=True)
 
     @property
     def surviving(self) -> Array:
         return np.asarray(self._columns[~self._refuted])
+
+    def solution(self) -> tuple[Array, Array]:
+        """The columns that the last solution uses, and how much of each."""
+        amounts = self.lp.values
+        used = np.flatnonzero(amounts > 1e-7)
+        return self._columns[used], amounts[used]
+
+    def restrict(self, pairing: Pairing) -> None:
+        """Let the LP use only the columns that the pairing allows. Single boxes stay, to keep it feasible."""
+        usable = pairing.allows(self._columns) & ~self._refuted
+        usable[: self._columns.shape[1]] = True
+        self.lp.set_column_bounds(np.arange(len(usable)), np.zeros(len(usable)), np.where(usable, np.inf, 0))
+
+    def assume(self, pairing: Pairing, deadline: Deadline) -> None:
+        """From now on, also look only for such columns."""
+        self.restrict(pairing)
+        self.pairing = pairing
+        self.pool = CutPool(self.pool.grid, [cut for cut in self._cuts if isinstance(cut, Row)], pairing)
+        for cut in self._cuts:
+            if isinstance(cut, Refutation):
+                self.pool.add(cut)
+        deadline.check(1e-3 + 3e-5 * len(self._cuts))
 
     def add(self, columns: Array, *, fits: bool) -> None:
         self.lp.add_columns(columns, 1)
@@ -80,9 +104,11 @@ class RestrictedMaster:
             types = np.flatnonzero(verdict.selection)
             cut = (self._columns[:, types] >= verdict.selection[types]).all(axis=1)
         else:
-            self.layouts += [verdict] if isinstance(verdict, np.ndarray) else []
+            if isinstance(verdict, np.ndarray):
+                self.on_layout(verdict)
             return False
         self.pool.add(verdict)
+        self._cuts.append(verdict)
         indices = np.flatnonzero(cut & ~self._refuted)
         if len(indices):
             self._refuted[indices] = True

@@ -1,29 +1,55 @@
 """The steps of `auto` that raise the bound."""
 
 from relax.fitting.tester import FitTester
+from relax.methods.obpp import rebuilding
+from relax.methods.obpp.branching import Branching
 from relax.methods.obpp.covering import start_covering
 from relax.methods.obpp.packing import pack_containers
+from relax.methods.obpp.supply import Supply
 from relax.methods.run import Run
+from relax.packing.fillers import filler_for
 from relax.packing.packer import Packer
+from relax.proofs.steps import Inequality
 from relax.relaxations.closed_form import containers_by_functions, containers_by_lp
+from relax.relaxations.turning import TurningRows
+
+#: With so few, the search finds columns as quickly as a packer would.
+_FEW_TYPES = 20
 
 
 def closed_form_and_packing(run: Run) -> None:
     """These settle most instances."""
     containers_by_functions(run.progress, run.source)
-    run.keep_layouts(pack_containers(run.progress, Packer(run.grid).containers(30, run.deadline), 2))
+    run.findings.layouts.add(pack_containers(run.progress, Packer(run.grid).containers(30, run.deadline), 2))
     if not run.progress.settled:
         run.findings.cuts += containers_by_lp(run.progress, run.source)
 
 
 def covering_lp(run: Run) -> None:
-    tester = FitTester(run.source, subsets=run.source.recipe.refutes)
-    covering = start_covering(run.progress, tester, list(run.findings.layouts.values()), run.findings.rows)
-    if covering is None:
+    """Each effort goes first to the LP, and then to branching on it."""
+    refutes, layouts = run.source.recipe.refutes, run.findings.layouts
+    tester = FitTester(run.source, subsets=refutes)
+    if (covering := start_covering(run.progress, tester, [], run.findings.rows)) is None:
         return
-    run.findings.prices = covering.prices
+    covering.supply = Supply(run, filler_for(run.grid, "rebuilding") if run.grid.types > _FEW_TYPES else None).columns
+    covering.master.on_layout = lambda layout: layouts.add([layout])
+    branching = Branching(run, covering)
     for level in tester.levels:
-        can_go_on = covering.run(level)
-        run.keep_layouts(covering.master.layouts)
-        if not can_go_on:
+        doubtful = covering.run(level)
+        while refutes and not run.progress.settled and branching.raise_bound(level):
+            pass
+        if branching.open_case is not None:
+            packed = [layouts.layout_of(selection) for selection in branching.open_case]
+            rebuilding.from_layouts(run, [layout for layout in packed if layout is not None], seed=level)
+            doubtful |= any(layout is None for layout in packed)
+        if run.progress.settled or not doubtful:
             return
+
+
+def turning_rows(run: Run) -> None:
+    """The closed form, with rows that see that boxes cannot all lie their best way."""
+    if run.grid.turns and run.source.recipe.refutes and TurningRows.suits(run.grid):
+        turning = TurningRows(run.source)
+        while not run.progress.settled and (row := turning.exceeding(run.grid.copies, run.progress.bound)):
+            run.findings.cuts.append(row)
+            run.progress.prove_containers(Inequality.of_row(row))

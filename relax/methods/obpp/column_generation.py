@@ -5,16 +5,18 @@ more than K, the boxes need ⌈total price / K⌉ containers. So each round asks
 the bound by one: a column above a threshold, or the proof that there is none.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from relax.fitting.tester import FitTester
 from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.progress import Progress
+from relax.proofs.steps import Inequality
 from relax.scales.row import Row
-from relax.selections.enumeration import OverBudget
+from relax.selections.enumeration import Enumerator, OverBudget
 from relax.selections.master import RestrictedMaster
+from relax.selections.pairing import NO_PAIRS
 
 _PRICE_STEPS = 2**24
 _TOLERANCE = 1e-6
@@ -24,6 +26,8 @@ _COLUMNS_PER_ROUND = 4
 #: Once a round has a column, it looks this much longer for better ones; each refutation counts against that.
 _FURTHER_WORK, _REFUTING_WORK = 100_000, 30_000
 _TABLE_STEPS = 2048
+#: Of the packer, before the first exact round. Between later rounds it gets one.
+_PACKING_ATTEMPTS = 5
 
 
 class ColumnGeneration:
@@ -31,58 +35,94 @@ class ColumnGeneration:
         self._progress = progress
         grid = self._grid = tester.source.grid
         #: Prices that no column exceeds. Staying near them keeps the master's prices from jumping about.
-        self._centre = max(rows, key=lambda row: row.load(grid.copies)).shares
-        #: The master's latest.
-        self.prices = self._centre.copy()
+        self.centre = max(rows, key=lambda row: row.load(grid.copies)).shares
         self._norm = float(grid.copies.max())
         self.master = RestrictedMaster(grid, rows, grid.copies / self._norm, tester.examine)
+        #: Given prices and a number of attempts, it offers columns that fit. They are far cheaper than the search's.
+        self.supply: Callable[[Array, int], Array] | None = None
+        #: Of the proof that `exceed` last returned.
+        self.checking_seconds = 0.0
+
+    @property
+    def value(self) -> float:
+        """Of the master's last solution, in containers."""
+        return self.master.lp.objective * self._norm
 
     def run(self, level: int, enough: float = np.inf) -> bool:
         """Raise the bound until columns that survive this effort show that the LP has no more to give.
 
         Return whether a greater effort could still help.
         """
-        progress, master = self._progress, self.master
-        while not progress.settled and progress.bound < enough and master.lp.solve(progress.deadline, primal=True):
-            self.prices[:] = np.clip(master.lp.duals, 0, 1)
-            if master.lp.objective * self._norm > progress.bound + _TOLERANCE:
-                if not self.price(master.lp.duals):
-                    return False
-            elif not master.audit(master.doubtful(), level):
-                return bool(master.doubtful())
+        progress = self._progress
+        while not progress.settled and progress.bound < enough:
+            if (proof := self.exceed(progress.bound, level)) is None:
+                return self.value <= progress.bound + _TOLERANCE and bool(self.master.doubtful())
+            progress.prove_containers(proof)
         return False
 
-    def price(self, duals: Array) -> bool:
-        """Find columns or raise the bound. Return False if neither can be done."""
+    def exceed(self, bound: int, level: int) -> Inequality | None:
+        """A proof that more than `bound` containers are needed, under the master's pairing, if the LP gives one."""
+        master, attempts = self.master, _PACKING_ATTEMPTS
+        while master.lp.solve(self._progress.deadline, primal=True):
+            if self.value <= bound + _TOLERANCE:
+                if not master.audit(master.doubtful(), level):
+                    return None
+            elif not self._take_supply(attempts):
+                attempts = 1
+                if not isinstance(outcome := self.price(master.lp.duals, bound), bool):
+                    return outcome
+                if not outcome:
+                    return None
+        return None
+
+    def _take_supply(self, attempts: int) -> bool:
+        master = self.master
+        if self.supply is None:
+            return False
+        # The packer knows nothing of pairs, so under a pairing only what it has already found is looked through.
+        columns = self.supply(np.clip(master.lp.duals, 0, 1), attempts if master.pairing == NO_PAIRS else 0)
+        columns = columns[master.pairing.allows(columns)]
+        if len(columns):
+            master.add(columns, fits=True)
+        return bool(len(columns))
+
+    def price(self, duals: Array, bound: int) -> Inequality | bool:
+        """A proof that more than `bound` containers are needed; or else whether it is worth going on."""
         progress, copies = self._progress, self._grid.copies
         duals = np.clip(duals, 0, 1)
-        inner, outer = float(self._centre @ copies), float(duals @ copies)
-        if outer <= progress.bound + _TOLERANCE:
+        inner, outer = float(self.centre @ copies), float(duals @ copies)
+        if outer <= bound + _TOLERANCE:
             return False
-        aim = progress.bound + _AIM * (outer - progress.bound)
-        share = min(1.0, (aim - inner) / max(outer - inner, 1e-9))
-        prices = ((share * duals + (1 - share) * self._centre) * _PRICE_STEPS).astype(np.int64)
+        aim = bound + _AIM * (outer - bound)
+        share = min(1.0, max(0.0, aim - inner) / max(outer - inner, 1e-9))
+        prices = ((share * duals + (1 - share) * self.centre) * _PRICE_STEPS).astype(np.int64)
         total = exact_dot(prices, copies)
-        threshold = (total - 1) // progress.bound
+        threshold = (total - 1) // bound
         if threshold < _PRICE_STEPS:  # rounding has eaten the little that the LP had over the bound
             return False
         scan = self.master.scan(prices, threshold, _TABLE_STEPS, progress.deadline)
+        if not self._finishes(scan):
+            return True
+        proof, self.checking_seconds = scan.proof()
+        if self.checking_seconds > progress.checking_allowance:
+            return scan.threshold > threshold
+        if total / proof.at_most > inner:
+            self.centre = prices / proof.at_most
+        return proof if proof.containers(copies) > bound else True
+
+    def _finishes(self, scan: Enumerator) -> bool:
+        """Make columns of what the scan finds, and raise its threshold to them. Once it has some, it may be left."""
         found, budget = 0, np.inf
         try:
-            while found < _COLUMNS_PER_ROUND and (selection := scan.next(progress.deadline, budget)) is not None:
+            while found < _COLUMNS_PER_ROUND:
+                if (selection := scan.next(self._progress.deadline, budget)) is None:
+                    return True
                 if self.master.admit(selection):
                     found += 1
-                    scan.threshold, budget = exact_dot(prices, selection), min(budget, 2 * scan.work + _FURTHER_WORK)
+                    scan.threshold = exact_dot(scan.prices, selection)
+                    budget = min(budget, 2 * scan.work + _FURTHER_WORK)
                 elif found:
                     budget -= _REFUTING_WORK
         except OverBudget:
-            return True
-        if found == _COLUMNS_PER_ROUND:
-            return True
-        proof, seconds = scan.proof()
-        if seconds > progress.checking_allowance:
-            return found > 0
-        progress.prove_containers(proof)
-        if total / proof.at_most > inner:
-            self._centre = prices / proof.at_most
-        return True
+            pass
+        return False

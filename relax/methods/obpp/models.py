@@ -44,7 +44,9 @@ def lp(run: Run) -> None:
         if solution.status == "infeasible":
             raise SolverError(f"{progress.solver} calls a feasible model infeasible")
         prices = np.array([solution.prices.get(f"cover_{kind}", 0) for kind in range(len(copies))])
-        if not progress.settled and covering.price(prices):
+        if not progress.settled and (outcome := covering.price(prices, progress.bound)):
+            if outcome is not True:
+                progress.prove_containers(outcome)
             covering.run(1)
 
 

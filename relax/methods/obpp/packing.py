@@ -42,7 +42,9 @@ def by_value_correction(run: Run) -> None:
     """Where ruin and recreate applies, this only gives it containers to start from."""
     packer = Packer(run.grid)
     for attempt in [1] if rebuilding.applies(run) else count(1):
-        run.keep_layouts(pack_containers(run.progress, packer.containers(30 * attempt**2, run.deadline), _ATTEMPTS))
+        run.findings.layouts.add(
+            pack_containers(run.progress, packer.containers(30 * attempt**2, run.deadline), _ATTEMPTS)
+        )
         run.deadline.check(1e-3)
 
 
@@ -64,6 +66,6 @@ def with_repeats(run: Run, *names: str) -> None:
                 break
             layouts.append((found[-1], int((left[held > 0] // held[held > 0]).min())))
             left = left - layouts[-1][1] * held
-        run.keep_layouts(layout for layout, _ in layouts)
+        run.findings.layouts.add(layout for layout, _ in layouts)
         if not left.any():
             run.progress.offer(layouts)

@@ -60,10 +60,16 @@ def from_dives(run: Run) -> None:
             _rebuild(run, diver.dive(seed), prices, seed, _SLICES_FROM_DIVE)
 
 
+def from_layouts(run: Run, layouts: Sequence[Layout], seed: int) -> None:
+    """Start from these containers. They may hold boxes twice, or lack some."""
+    if applies(run):
+        _rebuild(run, layouts, _prices(run), seed, _SLICES_FROM_DIVE)
+
+
 def _rebuild(run: Run, layouts: Sequence[Layout], prices: Array, seed: int, slices: int) -> None:
     grid, progress, shapes = run.grid, run.progress, Shapes.of(run.grid)
     aim = (progress.incumbent or 0) - 1
-    if aim < 1:
+    if aim < max(1, progress.bound):
         return
     state = Rebuilder(grid, shapes, Request(grid.copies, prices, 0 * grid.copies, seed=seed), shapes.alike(aim))
     for container, layout in enumerate(layouts[:aim]):
@@ -77,4 +83,4 @@ def _rebuild(run: Run, layouts: Sequence[Layout], prices: Array, seed: int, slic
             progress.offer([(layout, 1) for each in range(aim) if len(layout := state.layout(each))])
         if not progress.would_improve(aim):
             return
-        run.keep_layouts(state.layout(each, best=False) for each in range(aim))
+        run.findings.layouts.add(state.layout(each, best=False) for each in range(aim))

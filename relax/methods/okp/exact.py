@@ -33,7 +33,7 @@ def close_gap(run: Run) -> None:
         with if_small_enough(progress):
             lp = KnapsackLp(source.grid, source.fixed)
             tighten(unproved, source, lp, quick=True)
-            search = ThresholdSearch(Run(unproved, source), _DecidingTester(source, subsets=True), lp)
+            search = ThresholdSearch(Run.of(unproved, source), _DecidingTester(source, subsets=True), lp)
             if not (search.run(1) and search.run(_LEVEL)):
                 raise OutOfTime
     finally:

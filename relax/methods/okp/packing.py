@@ -42,13 +42,13 @@ def by_annealing(run: Run) -> None:
 
 
 def by_filler(run: Run, name: str) -> None:
-    """Attempts start in turn from nothing and from the best packing, each with what the LP and the search know by then."""
+    """Attempts start in turn from nothing and from the best packing, with what the LP and the search know by then."""
     grid, progress, findings = run.grid, run.progress, run.findings
     if filler := filler_for(grid, name):
         prices = np.asarray(grid.values / max(1, grid.values.max()), dtype=float)
         for seed in count() if filler.varies else [0]:
             start = progress.layouts[0][0] if seed % 2 and progress.layouts else None
             request = Request(
-                grid.copies, prices, grid.min_copies, None, findings.prices, findings.survivor, start, seed
+                grid.copies, prices, grid.min_copies, None, findings.shares, findings.survivor, start, seed
             )
             _offer_each(progress, filler.fill(request, run.deadline))

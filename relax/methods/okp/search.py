@@ -16,6 +16,7 @@ from relax.proofs.steps import Surrogate
 from relax.relaxations import closed_form
 from relax.relaxations.fractional import count_row, prove_fractional
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
+from relax.relaxations.turning import TurningRows
 from relax.scales.row import Row
 from relax.scales.source import is_violated
 from relax.selections.cut_pool import MOST_MOVES, CutPool, TooLarge
@@ -94,11 +95,17 @@ def tighten_lp(run: Run) -> None:
         lp.add([fewest])
         tighten(progress, source, lp)
     _publish(run, lp)
+    if source.recipe.refutes and TurningRows.suits(run.grid):
+        turning = TurningRows(source)
+        while not progress.settled and (row := turning.exceeding(lp.amounts)) and lp.add([row]):
+            tighten(progress, source, lp, quick=True)
+            run.findings.cuts.append(row)
+        _publish(run, lp)
 
 
 def _publish(run: Run, lp: KnapsackLp) -> None:
     run.findings.cuts += lp.binding
     if lp.surrogate:
-        run.findings.prices = lp.surrogate.row.shares
+        run.findings.shares = lp.surrogate.row.shares
     if run.findings.survivor is None:
         run.findings.survivor = np.floor(lp.amounts + 0.5).astype(np.int64)

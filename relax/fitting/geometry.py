@@ -23,6 +23,7 @@ _MOST_PROJECTING = 10**9
 #: A recorded tree goes into the certificate node by node, and is found in one call.
 _MOST_PAIRS = 300_000
 _SECTION_STEPS = 2**20
+_LONG_SEARCH = 1_000_000
 
 #: Types, one entry for each box, the largest first.
 Boxes = tuple[int, ...]
@@ -88,6 +89,8 @@ class Geometry:
 
         boxes = self._boxes(selection, _MOST_PROJECTED)
         start = next((k for k in range(len(boxes), 2, -1) if (-1, boxes[: k - 1]) in self._fitting), 2)
+        if budget > _LONG_SEARCH and len(boxes) <= _MOST_SEPARATED and not self._shrinks:
+            start = len(boxes)  # the more boxes, the less room to waste, which is what prunes this search
         return self._decide(axis, boxes, selection, test, budget, start)
 
     def _decide(

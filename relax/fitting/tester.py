@@ -56,6 +56,7 @@ def effort_at(level: int) -> Effort:
 
 
 _FEW_BOXES = 12
+_MISSES_PER_SKIP = 8
 #: Its budgets last for years, so a step gets past it only if it has nothing to test.
 _LAST_LEVEL = 20
 #: With more box types, the prices of slices do not settle in useful time.
@@ -66,13 +67,19 @@ Verdict = Row | Refutation | Layout | None
 
 
 class FitTester:
-    """Without `subsets`, only rows of the source may cut a selection off."""
+    """Without `subsets`, only rows of the source may cut a selection off.
 
-    def __init__(self, source: Source, *, subsets: bool, shrink: bool = True) -> None:
+    With `shrink`, a refuted selection is made as small as it can be. With `lifts`, an LP over all boxes tries to turn
+    it into a row. Both take time, and cut off more.
+    """
+
+    def __init__(self, source: Source, *, subsets: bool, shrink: bool = True, lifts: bool = True) -> None:
+        self._lifts = lifts
         self.source, self.subsets, self._deadline = source, subsets, source.deadline
         self.packer = Packer(source.grid)
         usable = subsets and Geometry.applies_to(source.grid)
         self.geometry = Geometry(source.grid, source.deadline, shrink=shrink) if usable else None
+        self._since_tried = self._misses = 0
         self._undecided: dict[bytes, int] = {}
         self._sections: dict[tuple[bytes, int], list[list[Scale]]] = {}
 
@@ -97,7 +104,7 @@ class FitTester:
         source, geometry, effort = self.source, self.geometry, effort_at(level)
         if level == 0:
             yield self._cut(selection, source.fixed)
-            yield self._cut(selection, source.largest(selection, 1, 1, quick=True))
+            yield self._by_functions(selection)
         if geometry and level == 0:
             yield geometry.by_separation(selection, effort.separation_nodes)
         yield self._by_packing(selection, level)
@@ -112,6 +119,15 @@ class FitTester:
                 sections = self._cross_sections(selection, axis)
                 yield geometry.by_projection(selection, axis, sections, effort.projection_nodes)
             yield geometry.by_separation(selection, effort.separation_nodes)
+
+    def _by_functions(self, selection: Array) -> Row | Refutation | None:
+        """Where geometry can stand in for it, this test is skipped more often the longer it has found nothing."""
+        self._since_tried += 1
+        if self.geometry and self._since_tried <= self._misses // _MISSES_PER_SKIP:
+            return None
+        verdict = self._cut(selection, self.source.largest(selection, 1, 1, quick=True))
+        self._since_tried, self._misses = 0, self._misses // 2 if verdict else self._misses + 1
+        return verdict
 
     def _by_packing(self, selection: Array, level: int) -> Layout | None:
         grid, effort = self.source.grid, effort_at(level)
@@ -138,7 +154,7 @@ class FitTester:
             return by_functions or self._cut(selection, source.violated_by_lp(selection))
         # Own scales are stronger and quicker to find. A row for all boxes cuts off more, if there is one.
         own = self._by_own_scales(selection, starts=2)
-        if own is None or (selection == source.grid.copies).all():
+        if own is None or not self._lifts or (selection == source.grid.copies).all():
             return own
         return self._cut(selection, source.violated_by_lp(selection)) or own
 

@@ -27,7 +27,7 @@ _OKP_LP = (Step("okp.search:tighten_lp", share=2, after=_LATER), Step("okp.start
 _OKP_AUTO = (Step("okp.search:search", share=2), *_OKP_LP, *_packers_of_one_container("okp.packing"))
 _OBPP_AUTO = (
     Step("obpp.bounds:closed_form_and_packing", share=4),
-    Step("obpp.bounds:covering_lp", share=3, after=0.1),
+    Step("obpp.bounds:covering_lp", share=5, after=0.1),
     Step("obpp.bounds:turning_rows", after=0.05),
     Step("obpp.groups:by_groups", share=0.5, after=0.3),
     _packer("obpp.packing:by_value_correction", after=0.02),

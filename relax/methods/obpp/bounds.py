@@ -28,7 +28,7 @@ def closed_form_and_packing(run: Run) -> None:
 def covering_lp(run: Run) -> None:
     """Each effort goes first to the LP, and then to branching on it."""
     refutes, layouts = run.source.recipe.refutes, run.findings.layouts
-    tester = FitTester(run.source, subsets=refutes)
+    tester = FitTester(run.source, subsets=refutes, lifts=False)
     if (covering := start_covering(run.progress, tester, [], run.findings.rows)) is None:
         return
     covering.supply = Supply(run, filler_for(run.grid, "rebuilding") if run.grid.types > _FEW_TYPES else None).columns

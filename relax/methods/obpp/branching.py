@@ -42,6 +42,8 @@ class Branching:
         if leaf := covering.exceed(bound, level):
             self._checking_seconds += covering.checking_seconds + _LEAF_SECONDS
             return leaf if self._checking_seconds <= progress.checking_allowance else None
+        if not covering.is_within(bound):  # the LP has more to give, but the proof would be too long
+            return None
         columns, amounts = self._master.solution()
         depth, centre = len(pairing.together) + len(pairing.apart), covering.centre
         pair = self._choose(pairing, columns, amounts) if depth < _MOST_DEPTH and progress.bound == bound else None

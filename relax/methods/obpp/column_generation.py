@@ -48,6 +48,9 @@ class ColumnGeneration:
         """Of the master's last solution, in containers."""
         return self.master.lp.objective * self._norm
 
+    def is_within(self, bound: int) -> bool:
+        return self.master.lp.solve(self._progress.deadline) and self.value <= bound + _TOLERANCE
+
     def run(self, level: int, enough: float = np.inf) -> bool:
         """Raise the bound until columns that survive this effort show that the LP has no more to give.
 
@@ -56,7 +59,7 @@ class ColumnGeneration:
         progress = self._progress
         while not progress.settled and progress.bound < enough:
             if (proof := self.exceed(progress.bound, level)) is None:
-                return self.value <= progress.bound + _TOLERANCE and bool(self.master.doubtful())
+                return self.is_within(progress.bound) and bool(self.master.doubtful())
             progress.prove_containers(proof)
         return False
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from relax.bounding.run import bound
     from relax.bounding.status import Status
     from relax.checker import verify
-    from relax.instance import Box, Instance
+    from relax.instance import Box, Container, Instance
     from relax.instance.generators import generate
     from relax.packing.packing import Packing
     from relax.plumbing.errors import CertificateError, InputError, SolverError
@@ -28,7 +28,7 @@ _HOMES = {
     "bounding.status": ("Status",),
     "checker": ("verify",),
     "plumbing.errors": ("CertificateError", "InputError", "SolverError"),
-    "instance": ("Box", "Instance"),
+    "instance": ("Box", "Container", "Instance"),
     "instance.generators": ("generate",),
     "packing.packing": ("Packing",),
     "readers": ("from_frame", "read"),
@@ -40,6 +40,7 @@ __all__ = [
     "Box",
     "CertificateError",
     "ConservativeScale",
+    "Container",
     "InputError",
     "Instance",
     "Interrupted",

@@ -8,6 +8,7 @@ from pathlib import Path
 from textwrap import indent
 from typing import Any
 
+from relax.bounding.contents import container_document, contents_document, contents_lines
 from relax.instance import Instance, Number
 from relax.instance.numbers import outward, show
 from relax.instance.trim import show_trim
@@ -15,13 +16,14 @@ from relax.packing.packing import Packing
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import listing, printable
 from relax.problems import PROBLEMS, Problem
-from relax.proofs.certificate import certificate_of, certificate_of_materials
+from relax.proofs.certificate import certificate_of, certificate_of_choices, certificate_of_materials
 from relax.proofs.explain import explanation, leading_row, weightiest_row
 from relax.proofs.progress import Progress
 from relax.scales.conservative import ConservativeScale
 
 History = tuple[tuple[float, Number], ...]
 
+_UNAVAILABLE = "It is not in stock, or not of the boxes' material."
 _ASSUMPTIONS = {
     "none": "boxes keep their orientation",
     "upright": "boxes may turn but stay upright",
@@ -60,6 +62,8 @@ class Result:
     materials: Mapping[str | None, "Result"] = field(default_factory=dict, hash=False)
     #: (seconds, value) at each improvement of the packing.
     packing_history: History = ()
+    #: For OPP on a list of containers, the result for each by its index, the cheapest first.
+    choices: Mapping[int, "Result"] = field(default_factory=dict, hash=False)
 
     @classmethod
     def of(cls, progress: Progress, method: str, scales: str, *, trusts_solver: bool, with_packing: bool) -> "Result":
@@ -103,7 +107,7 @@ class Result:
 
     @property
     def definition(self) -> Problem:
-        return PROBLEMS[self.problem]
+        return PROBLEMS[self.problem].variant_for(self.instance)
 
     @property
     def name(self) -> str:
@@ -127,6 +131,10 @@ class Result:
         """The proof of `certified_bound`, or of the answer, as a JSON object that `relax.verify` checks."""
         if self.materials:
             return certificate_of_materials(self.instance, [part._record() for part in self.materials.values()])
+        if self.choices:
+            return certificate_of_choices(
+                self.instance, {k: each._progress for k, each in self.choices.items() if each._progress}
+            )
         return certificate_of(self._record())
 
     def explain(self) -> str:
@@ -134,11 +142,16 @@ class Result:
         if self.materials:
             parts = (f"{_material(name)}:\n{indent(part.explain(), '  ')}" for name, part in self.materials.items())
             return "\n".join(["Different materials share no container, so their bounds add up.", *parts])
+        if self.choices:
+            reasons = {k: each.explain() if each._progress else _UNAVAILABLE for k, each in self.choices.items()}
+            return "\n".join(
+                f"{self.instance.containers[k].label}:\n{indent(text, '  ')}" for k, text in reasons.items()
+            )
         return explanation(self._record())
 
     def scaled_boxes(self) -> ConservativeScale | None:
         """The scale that weighs most in the proof; None if there is none, or the boxes are not as given."""
-        if self.materials:
+        if self.materials or self.instance.containers:
             return None
         progress = self._record()
         grid, row = progress.proof_grid, weightiest_row(progress.proof)
@@ -163,6 +176,13 @@ class Result:
             raise InputError("this run built no model; the methods lp and milp do, given enough time")
         write(self._record().model, Path(path))
 
+    @property
+    def advice(self) -> str | None:
+        """What a user who did not ask for guillotine cuts should know. A kerf says that there is a saw."""
+        if self.packing and self.instance.kerf and self.instance.dimensions in (2, 3) and not self.packing.can_be_cut:
+            return "this packing cannot be cut from edge to edge, as a panel saw does; --guillotine gives one that can"
+        return None
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints. A bound that no float equals is rounded to the safe side."""
         up, decides = self.definition.maximises, self.definition.decides
@@ -178,6 +198,12 @@ class Result:
             "solver_bound": safe(self.solver_bound),
             "scale": self.scale,
             "materials": [_breakdown(name, part) for name, part in self.materials.items()] or None,
+            **contents_document(self.packing),
+            "choices": [
+                {**container_document(self.instance, k), "answer": each.answer, "certified": each.certified}
+                for k, each in self.choices.items()
+            ]
+            or None,
             "warnings": list(self.warnings) or None,
         }
         return {
@@ -197,11 +223,16 @@ class Result:
             conditions.append(f"kerf {show(self.instance.kerf)}")
         if self.instance.trim:
             conditions.append(f"trim {show_trim(self.instance.trim)}")
+        if self.instance.guillotine:
+            conditions.append("guillotine cuts")
         if len(self.instance.materials) > 1:
             conditions.append("materials apart" if self.definition.many_containers else "materials pooled")
         if self._progress and self._progress.overlaps:
             conditions.append("with the given overlaps")
-        sentences = [f"{self.definition.sentence(self.bound, self.answer)} ({', '.join(conditions)})."]
+        finding = self.definition.sentence(self.instance, self.bound, self.answer)
+        if self.packing and self.definition.counts_boxes(self.instance):
+            finding += f", and a packing has {show(self.packing.value)}"
+        sentences = [f"{finding} ({', '.join(conditions)})."]
         if not self.certified:
             proved = "" if self.certified_bound is None else f"; {show(self.certified_bound)} is certified"
             sentences.append(f"This rests on a solver's word and is not certified{proved}.")
@@ -219,8 +250,20 @@ class Result:
             sentences.append(f"The best packing found reaches {show(self.packing_value)}{size}.")
         lines = [" ".join(sentences)]
         for name, part in self.materials.items():
-            packed = "" if part.packing_value is None else f", packed in {part.packing_value}"
-            lines.append(f"  {_material(name)}: at least {part.bound}{packed}")
+            packed = (
+                ""
+                if part.packing_value is None
+                else f", packed {'for' if self.instance.containers else 'in'} {show(part.packing_value)}"
+            )
+            lines.append(
+                f"  {_material(name)}: "
+                + ("not enough stock" if part.bound is None else f"at least {show(part.bound)}{packed}")
+            )
+        lines += [
+            f"  {self.instance.containers[k].label}, cost {show(self.instance.containers[k].cost)}: {each.answer}"
+            for k, each in self.choices.items()
+        ]
+        lines += contents_lines(self.packing) if self.packing else []
         return "\n".join([*lines, *(f"Warning: {message}" for message in self.warnings)])
 
     def __repr__(self) -> str:
@@ -264,4 +307,5 @@ def _material(name: str | None) -> str:
 
 
 def _breakdown(material: str | None, part: Result) -> dict[str, Any]:
-    return {"material": material, "bound": part.bound, "packing_value": part.packing_value, "optimal": part.optimal}
+    figures = part.to_dict()
+    return {"material": material, **{key: figures[key] for key in ("bound", "packing_value", "optimal")}}

@@ -2,17 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from numbers import Real
+from typing import Any
 
-from relax.bounding.materials import added_up, split
+from relax.bounding.choices import choices_of, side_by_side
+from relax.bounding.materials import added_up, packed_in_turn, share_stock, split
 from relax.bounding.result import Interrupted, Result
 from relax.bounding.status import Status, report_to
 from relax.functions import DualFeasibleFunction
 from relax.instance import Instance
-from relax.methods import METHODS
+from relax.methods import METHODS, methods_for
 from relax.methods.run import Run
 from relax.methods.scheduler import Scheduler
 from relax.methods.steps import Step
+from relax.packing.packing import Packing
 from relax.plumbing.clock import Deadline
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import quoted
@@ -22,8 +26,8 @@ from relax.scales.conservative import ConservativeScale, as_row, check_overlaps
 from relax.scales.source import SOURCES, Source
 
 SOLVERS = ("cbc", "highs")
-#: With `exact`, the method's part of the time.
-_SHARE_BEFORE_EXACT = 0.5
+#: The method's part of the time, if `exact` follows, or materials may have to be packed again.
+_FIRST_SHARE = 0.5
 #: So many materials take turns at once; each of their steps is a thread.
 _MATERIALS_AT_ONCE = 16
 
@@ -56,43 +60,72 @@ def bound(
         raise InputError(f"bound takes one Instance, not {type(instance).__name__}; relax.read returns a list of them")
     if callable(functions) or not all(map(callable, functions)):
         raise InputError("functions must be a list of callables")
-    definition, methods, edges = PROBLEMS[problem], METHODS[problem], check_overlaps(instance, overlaps)
+    definition, edges = PROBLEMS[problem].variant_for(instance), check_overlaps(instance, overlaps)
+    methods = methods_for(definition)
     if edges and not definition.decides:
         raise InputError("fixed overlaps apply to opp only")
+    if instance.containers and (edges or own_scales):
+        raise InputError("fixed overlaps and scales of your own speak of one container, and not of a list")
+    if exact and methods.exact is None:
+        raise InputError("--exact takes one container, and not a list")
     chosen = methods.by_name[method]
     wants_packing = exact or (chosen.packs if pack is None else pack)
-    afterwards = [methods.pack] * (wants_packing and not chosen.packs) + [methods.exact] * exact
+    afterwards = [methods.pack] * (wants_packing and not chosen.packs) + [
+        step for step in [methods.exact] if exact and step
+    ]
     for step in afterwards:
         step.load()  # a missing extra is reported before any work is done
+    is_choice = definition.decides and bool(instance.containers)
+    parts: dict[Any, tuple[Instance, Sequence[ConservativeScale]]] = (
+        {index: (part, ()) for index, part in choices_of(instance).items()}
+        if is_choice
+        else split(instance, definition, own_scales)
+    )
     deadline, runs = Deadline(time_limit), {}
-    for material, (part, part_scales) in split(instance, definition, own_scales).items():
+    for key, (part, part_scales) in parts.items():
         grid = definition.grid(part, merge=not edges and not own_scales)
-        progress = Progress(definition, grid, deadline, solver, edges, checking_allowance(time_limit))
+        progress = Progress(definition, grid, deadline, solver, edges, checking_allowance(time_limit) / len(parts))
         source = Source(grid, SOURCES[scales], deadline, functions, [as_row(scale, grid) for scale in part_scales])
-        runs[material] = Run.of(progress, source)
-        methods.start.load()(runs[material])
+        runs[key] = Run.of(progress, source)
+        methods.start.load()(runs[key])
 
     def result() -> Result:
         trusts = chosen.trusts_solver or exact
-        parts = {
-            material: Result.of(run.progress, method, scales, trusts_solver=trusts, with_packing=wants_packing)
-            for material, run in runs.items()
+        results = {
+            key: Result.of(run.progress, method, scales, trusts_solver=trusts, with_packing=wants_packing)
+            for key, run in runs.items()
         }
-        return added_up(instance, parts) if len(parts) > 1 else parts[None]
+        if is_choice:
+            return side_by_side(instance, results, method, scales)
+        return added_up(instance, results) if len(results) > 1 else results[None]
 
+    competing = wants_packing and not is_choice and share_stock(instance)
     try:
-        if callback:
+        if callback and runs:
             report_to(callback, [run.progress for run in runs.values()])
-        with deadline.share(_SHARE_BEFORE_EXACT if exact else 1):
+        with deadline.share(_FIRST_SHARE if exact or competing else 1):
             _run_steps(chosen.steps, list(runs.values()), threads)
         for step in afterwards:
             _run_steps([step], list(runs.values()), threads)
+        return _within_stock(result(), deadline, threads) if competing else result()
     except KeyboardInterrupt:
         for run in runs.values():
             run.progress.complete = False
             run.progress.warn("interrupted; this is the best bound so far")
         raise Interrupted(result()) from None
-    return result()
+
+
+def _within_stock(result: Result, deadline: Deadline, threads: int) -> Result:
+    """If the materials' packings together take more than the stock, pack them again, one after another."""
+
+    def pack(part: Instance, share: float) -> Packing | None:
+        return bound(part, result.problem, time_limit=max(share * deadline.remaining, 1e-9), threads=threads).packing
+
+    if result.packing or result.answer:
+        return result
+    packing = packed_in_turn(result.instance, pack)
+    shared = "the materials compete for the stock, and the bound lets each have all of it"
+    return replace(result, packing=packing, seconds=deadline.elapsed, warnings=(*result.warnings, shared))
 
 
 def check_options(problem: str, method: str, scales: str, time_limit: float, solver: str, threads: int = 1) -> None:

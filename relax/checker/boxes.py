@@ -18,8 +18,12 @@ class BoxType:
     min_copies: int
     value: Number
     weight: int
-    #: The index of its first box in the instance.
-    index: int
+    #: The indices of its boxes in the instance.
+    members: Sequence[int]
+
+    @property
+    def index(self) -> int:
+        return self.members[0]
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ def boxes_of(
     for (group, shapes), weight in zip(fitting, loads, strict=True):
         equal = [instance.boxes[index] for index in group]
         copies, least = sum(box.copies for box in equal), sum(box.min_copies for box in equal)
-        types.append(BoxType([next(steps) for _ in shapes], copies, least, equal[0].value, weight, group[0]))
+        types.append(BoxType([next(steps) for _ in shapes], copies, least, equal[0].value, weight, group))
     return Boxes(sides, types, None if instance.max_weight is None else max_weight, overlaps, kerfs, clock)
 
 

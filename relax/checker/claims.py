@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from relax.checker.boxes import Boxes, boxes_of, fitting_sizes, next_height_below
+from relax.checker.kinds import check_cost
 from relax.checker.limits import check_limit, check_refutation, limit_as_row
 from relax.checker.packing import check_packing
 from relax.checker.pairs import NO_PAIRS, Pairs
@@ -18,7 +19,7 @@ from relax.instance.limits import COMMON_DIGITS
 from relax.instance.numbers import exact, in_common_unit, show
 from relax.instance.trim import show_trim
 from relax.plumbing.errors import CertificateError, InputError
-from relax.plumbing.text import counted, quoted
+from relax.plumbing.text import counted, listing, quoted
 
 _PROBLEMS = ("okp", "obpp", "spp", "opp")
 #: Enough for a sum of products of the largest numbers that an instance may hold.
@@ -47,21 +48,31 @@ def verify(certificate: Any, instance: Instance | Sequence[Instance] | None = No
     conditions = [f"rotation: {stated.rotation}"]
     conditions += [f"kerf {show(stated.kerf)}"] if stated.kerf else []
     conditions += [f"trim {show_trim(stated.trim)}"] if stated.trim else []
+    conditions += ["guillotine cuts"] if stated.guillotine else []
     if len(stated.materials) > 1:
         conditions.append("materials apart" if "materials" in certificate["proof"] else "materials pooled")
     return f"For {quoted(stated.name)} ({', '.join(conditions)}), {sentence}."
 
 
 def _same(one: Instance, other: Instance) -> bool:
-    container = attrgetter("container", "kerf", "max_weight", "trim")
+    container = attrgetter("container", "kerf", "max_weight", "trim", "guillotine")
+    kind = attrgetter("size", "cost", "copies", "max_weight", "trim")
     box = attrgetter("size", "copies", "value", "min_copies", "weight", "rotate")
-    parts = [(container(each), list(map(box, each.boxes)), list(each.materials.values())) for each in (one, other)]
+    parts = [
+        (
+            *(container(each), list(map(box, each.boxes)), list(each.materials.values())),
+            [(kind(entry), list(map(entry.admits, each.boxes))) for entry in each.containers],
+        )
+        for each in (one, other)
+    ]
     return parts[0] == parts[1]
 
 
 def _check(instance: Instance, claim: Any, proof: Any, clock: Clock) -> str:
     problem = field(claim, "problem")
     require(problem in _PROBLEMS and isinstance(proof, dict), "the problem or the proof is not of a known kind")
+    if instance.containers:
+        return _check_list(instance, claim, proof, clock)
     finding = "answer" if problem == "opp" or (problem == "okp" and "answer" in claim) else "bound"
     require(set(claim) <= {"problem", finding, "overlaps"}, "the claim has a field that does not belong")
     overlaps = _read_overlaps(instance, claim.get("overlaps", []))
@@ -69,8 +80,7 @@ def _check(instance: Instance, claim: Any, proof: Any, clock: Clock) -> str:
     sides = [side for side in instance.room if side is not None]
     require(problem == "spp" or len(sides) == instance.dimensions, "the container is open")
     stated = field(claim, finding)
-    bound = exact(stated, "the bound", zero=True, digits=_BOUND_DIGITS) if finding == "bound" else 0
-    require(bound.denominator < 10**COMMON_DIGITS, "the bound is finer than any instance's numbers")
+    bound = _read_bound(stated) if finding == "bound" else 0
     if problem == "spp":
         sides = [*sides[: instance.dimensions - 1], next_height_below(instance, bound)]
     given = " with the stated overlaps" if overlaps else ""
@@ -99,6 +109,54 @@ def _check(instance: Instance, claim: Any, proof: Any, clock: Clock) -> str:
         "spp": f"no packing is lower than {show(bound)}",
         "opp": f"the boxes do not fit{given}",
     }[problem]
+
+
+def _check_list(instance: Instance, claim: Any, proof: Any, clock: Clock) -> str:
+    """The instance has several kinds of container."""
+    require(claim["problem"] in ("obpp", "opp") and len(claim) == 2, "the claim does not suit a list of containers")
+    if claim["problem"] == "opp":
+        return _check_choices(instance, field(claim, "answer"), field(proof, "containers"), clock)
+    bound = None if claim.get("answer") == "no" else _read_bound(field(claim, "bound"))
+    if "materials" in proof:
+        _add_up_materials(instance, proof["materials"], bound, clock)
+    else:
+        check_cost(instance, proof, bound, clock)
+    return (
+        "the containers in stock cannot hold the boxes"
+        if bound is None
+        else f"every packing costs at least {show(bound)}"
+    )
+
+
+def _check_choices(instance: Instance, claimed: object, document: object, clock: Clock) -> str:
+    """An answer for each container.
+
+    One that is not in stock, or not of the boxes' material, is a no without a proof.
+    """
+    labels: dict[str, list[str]] = {"yes": [], "no": [], "unknown": []}
+    for index, entry in enumerate(listed(document, "the containers", len(instance.containers))):
+        kind, answer = instance.containers[index], field(entry, "answer")
+        with step(f"container {index + 1}"):
+            require(answer in tuple(labels), "the answer must be yes, no or unknown")
+            if kind.copies == 0 or not all(map(kind.admits, instance.boxes)):
+                require(answer == "no", "it is not available for these boxes")
+            elif answer != "unknown":
+                _check(instance.in_container(index), {"problem": "opp", "answer": answer}, field(entry, "proof"), clock)
+        labels[answer].append(kind.label)
+    require(
+        claimed == "yes" if labels["yes"] else claimed == "no" and not labels["unknown"], "the answer does not follow"
+    )
+    if not labels["yes"]:
+        return "the boxes fit in none of the containers"
+    return f"the boxes fit in {listing(labels['yes'])}" + (
+        f", and not in {listing(labels['no'])}" if labels["no"] else ""
+    )
+
+
+def _read_bound(stated: object) -> Number:
+    bound = exact(stated, "the bound", zero=True, digits=_BOUND_DIGITS)
+    require(bound.denominator < 10**COMMON_DIGITS, "the bound is finer than any instance's numbers")
+    return bound
 
 
 def _read_overlaps(instance: Instance, document: object) -> Sequence[Sequence[int]]:
@@ -136,16 +194,19 @@ def _check_containers(boxes: Boxes, proof: Any, bound: Number) -> None:
     )
 
 
-def _add_up_materials(instance: Instance, document: object, bound: Number, clock: Clock) -> None:
-    total, materials = 0, instance.materials
+def _add_up_materials(instance: Instance, document: object, bound: Number | None, clock: Clock) -> None:
+    """Without a bound, the stock must fail for one material even on its own."""
+    materials, needs = instance.materials, []
     for (name, boxes), part in zip(materials.items(), listed(document, "the materials", len(materials)), strict=True):
         with step(f"material {quoted(name)}"):
             clock.tick()
-            proof, needed = field(part, "proof"), whole(field(part, "bound"), "its bound")
+            proof = field(part, "proof")
             require(isinstance(proof, dict) and "materials" not in proof, "its proof is not of a known kind")
-            _check(instance.with_only(boxes), {"problem": "obpp", "bound": needed}, proof, clock)
-            total += needed
-    require(total >= bound, "the materials' bounds add up to less")
+            finding = {"answer": "no"} if part.get("answer") == "no" else {"bound": field(part, "bound")}
+            _check(instance.with_only(boxes), {"problem": "obpp", **finding}, proof, clock)
+            needs.append(_read_bound(finding["bound"]) if "bound" in finding else None)
+    enough = None in needs or (bound is not None and sum(filter(None, needs)) >= bound)
+    require(enough, "the materials' bounds add up to less")
 
 
 def _shown(number: Number) -> str:

@@ -7,6 +7,8 @@ from functools import cache
 
 from relax.checker.reading import Clock, field, listed, require, whole, wholes
 from relax.instance import Instance, Number
+from relax.instance.cuts import can_be_cut
+from relax.instance.loads import Block
 from relax.instance.numbers import exact
 
 
@@ -20,7 +22,7 @@ def check_packing(
     origin = [start for start, _ in instance.trim] or [0] * instance.dimensions
     d, kerf = instance.dimensions, instance.kerf
     kinds = [(box.size, box.weight, box.rotate) for box in instance.boxes]
-    packed, wanted, blocks = Counter[object](), Counter[object](), []
+    packed, wanted, blocks, arrays = Counter[object](), Counter[object](), [], []
     orientations = cache(lambda index: set(instance.boxes[index].orientations()))
     for entry in listed(document, "the packing"):
         clock.tick()
@@ -34,6 +36,7 @@ def check_packing(
         within = min(low) >= 0 and all(end <= side + kerf for end, side in zip(high, container, strict=True))
         require(within, "a box sticks out")
         packed[kinds[index]] += math.prod(counts)
+        arrays.append(Block(index, tuple(low), size, tuple(counts)))
         blocks.append((low, high, index, math.prod(counts)))
     for kind, box in zip(kinds, instance.boxes, strict=True):
         wanted[kind] += box.copies
@@ -49,6 +52,7 @@ def check_packing(
             require(
                 any(high[k] <= blocks[later][0][k] or blocks[later][1][k] <= low[k] for k in range(d)), "boxes overlap"
             )
+    require(not instance.guillotine or can_be_cut(arrays, kerf), "the packing cannot be cut from edge to edge")
     shared = []
     for axis, *pair in overlaps:
         found = [block for block in blocks if block[2] in pair]

@@ -67,7 +67,7 @@ def _command(problem: str) -> click.Command:
             settings["pack"] = True
         overlaps, cliques = given.pop("overlaps", ()), given.pop("cliques", False)
         instances = options.load(files, given, problem)
-        outputs.check(files, settings["method"], len(instances))
+        outputs.check(options.inputs(files, given), settings["method"], len(instances))
         sys.exit(_run(instances, problem, settings, overlaps, outputs, _Display(as_json, explain, cliques)))
 
     return command
@@ -76,6 +76,7 @@ def _command(problem: str) -> click.Command:
 class _Display:
     def __init__(self, as_json: bool, explain: bool, cliques: bool) -> None:
         self._as_json, self._explain, self._cliques = as_json, explain, cliques
+        self._has_advised = False
         self._held: list[tuple[Result, list[str]]] = []
 
     def add(self, result: "Result") -> None:
@@ -90,6 +91,11 @@ class _Display:
                 f"In any packing, at least {size.bound} of the boxes overlap on axis {axis} (by {size.scale})."
                 for axis, size in enumerate(sizes, start=1)
             ]
+        if result.advice and not self._has_advised:
+            self._has_advised = True
+            if self._as_json:
+                warn(f"{printable(result.name)}: {result.advice}")
+            lines.append(f"Note: {result.advice}.")
         if self._as_json:
             for message in result.warnings:
                 warn(f"warning: {printable(result.name)}: {message}")
@@ -116,7 +122,7 @@ def _run(
 
     status = 0
     try:
-        for instance, locate, _ in options.with_progress(instances):
+        for instance, locate, *_ in options.with_progress(instances):
             try:
                 try:
                     edges = [_overlap(instance, text) for text in overlaps]

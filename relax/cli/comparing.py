@@ -46,12 +46,12 @@ def compare(problem: str, files: Sequence[Path], plot: Path | None, as_json: boo
 
     cells = cells_of(problem, **_grid_settings(given))
     instances = options.load(files, given, problem)
-    options.check_outputs(files, plot=plot)
+    options.check_outputs(options.inputs(files, given), plot=plot)
     table, status = [], 0
-    for index, (instance, locate, _) in enumerate(instances):
+    for index, (instance, locate, *_) in enumerate(instances):
         rows = []
         try:
-            PROBLEMS[problem].grid(instance)
+            PROBLEMS[problem].check(instance)
             for cell in options.with_progress(cells):
                 rows.append({"instance": index, **cell.row(instance)})
         except InputError as error:
@@ -80,7 +80,7 @@ def study(problem: str, files: Sequence[Path], out: Path, plot: Path | None, **g
     instances = [located.instance for located in options.load(files, given, problem)]
     if plot and plot.parent == out and not out.exists():
         out.mkdir(parents=True)
-    options.check_outputs(files, plot=plot)
+    options.check_outputs(options.inputs(files, given), plot=plot)
     result = studies.study(instances, problem, out, **settings)
     click.echo(result.summary_text("simple"))
     click.echo(f"\nSaved in {printable(out)}: results.csv, summary.md, summary.tex and report.html.")

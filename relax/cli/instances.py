@@ -23,7 +23,7 @@ _OUT = click.option("--out", "-o", type=options.FILE, metavar="FILE", help="Writ
 @options.reading
 def convert(files: Sequence[Path], out: Path | None, **reading: Any) -> None:
     """Write instances as JSON, one a line, to show what was understood."""
-    options.check_outputs(files, others=[out])
+    options.check_outputs(options.inputs(files, reading), others=[out])
     instances = [located.instance for located in options.load(files, reading)]
     for instance in instances:
         for caveat in instance.caveats:

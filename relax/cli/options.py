@@ -40,13 +40,20 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON o
 plot = click.option("--plot", type=FILE, metavar="FILE", help="Draw the results (.png, .svg or .pdf).")
 reading = together(
     click.option("--container", metavar="100x80", help="The container, for a spreadsheet or in place of the file's."),
+    click.option("--containers", type=FILE, metavar="FILE", help="Several kinds of container, with costs and stock."),
     click.option(
         "--rotate", type=click.Choice(ROTATIONS), help="How all boxes may turn, in place of the file's rules."
     ),
     click.option("--kerf", metavar="SIZE", help="The gap between boxes."),
+    click.option(
+        "--guillotine", is_flag=True, default=None, help="Packings must come apart by cuts from edge to edge."
+    ),
     click.option("--trim", metavar="SIZE", help="The margin at every wall, or for each axis, as in 10x5."),
     click.option("--pool-materials", is_flag=True, default=None, help="Let different materials share containers."),
     click.option("--max-weight", metavar="WEIGHT", help="The weight limit of a container."),
+    click.option(
+        "--count", is_flag=True, default=None, help="For okp: how many fit? Copies are unlimited unless given."
+    ),
     click.option(
         "--open-axis", type=click.IntRange(1), metavar="N", help="The strip's open axis, from 1. [default: last]"
     ),
@@ -60,21 +67,38 @@ reading = together(
     click.option("--decimal", metavar="point|comma", help="A spreadsheet's decimal mark."),
     click.option("--encoding", metavar="NAME", help="A text file's encoding."),
 )
-files = click.argument("files", nargs=-1, required=True, type=FILE)
+files = together(
+    click.argument("files", nargs=-1, type=FILE),
+    click.option(
+        "--box", "boxes", multiple=True, metavar="40x24[:COPIES]", help="A box, in place of a file. Repeat it for more."
+    ),
+)
 
 
 def load(paths: Sequence[Path], options: dict[str, Any], problem: str | None = None) -> list["Located"]:
     """Read the files, and the files in the folders, under the `reading` options."""
-    from relax.readers import read_located
+    from relax.readers import from_sizes, read_located
 
     given = dict(options)
+    boxes = given.pop("boxes", ())
+    if bool(paths) == bool(boxes):
+        raise click.UsageError("Give either files or --box.")
+    if given.get("count") and problem and not PROBLEMS[problem].maximises:
+        raise InputError("--count applies to the knapsack (okp) only")
     if options["open_axis"] is not None:
         if problem and not PROBLEMS[problem].has_open_axis:
             raise InputError("--open-axis applies to strip packing (spp) only")
         given["open_axis"] -= 1
     if options["max_weight"] is not None:
         given["max_weight"] = exact(options["max_weight"], "--max-weight")
+    if boxes:
+        return [from_sizes(boxes, **given)]
     return [located for path in paths for file in _files_in(path) for located in read_located(file, **given)]
+
+
+def inputs(paths: Sequence[Path], options: dict[str, Any]) -> list[Path]:
+    """All that a command reads, and so must not write."""
+    return [*paths, *filter(None, [options["containers"]])]
 
 
 def _files_in(path: Path) -> list[Path]:

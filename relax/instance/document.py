@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from relax.instance.box import Box
+from relax.instance.container import Container
 from relax.instance.fields import check_keys
 from relax.instance.instance import Instance
 from relax.instance.numbers import to_json
@@ -38,23 +39,41 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def from_document(document: object, default_name: str = "instance") -> Instance:
     if not isinstance(document, dict):
         raise InputError("an instance must be a JSON object with 'container' and 'boxes'")
-    check_keys(document, required=("container", "boxes"), optional=("name", "kerf", "max_weight", "trim"))
-    return Instance(**{"name": default_name, **document})
+    if "container" in document and "containers" in document:
+        raise InputError("give either 'container' or 'containers'", ("containers",))
+    required = ("containers" if "containers" in document else "container", "boxes")
+    check_keys(document, required=required, optional=("name", "kerf", "max_weight", "trim", "guillotine"))
+    return Instance(**{"name": default_name, "container": None, **document})
 
 
 def to_document(instance: Instance) -> dict[str, Any]:
     """The JSON form, without what the defaults already say."""
-    document: dict[str, Any] = {
-        "name": instance.name,
-        "container": [None if side is None else to_json(side) for side in instance.container],
-    }
+    document: dict[str, Any] = {"name": instance.name}
+    if instance.containers:
+        document["containers"] = [_container_document(kind) for kind in instance.containers]
+    else:
+        document["container"] = [None if side is None else to_json(side) for side in instance.container]
     if instance.kerf:
         document["kerf"] = to_json(instance.kerf)
     if instance.max_weight is not None:
         document["max_weight"] = to_json(instance.max_weight)
     if instance.trim:
         document["trim"] = trim_document(instance.trim)
+    if instance.guillotine:
+        document["guillotine"] = True
     return {**document, "boxes": [_box_document(box) for box in instance.boxes]}
+
+
+def _container_document(kind: Container) -> dict[str, Any]:
+    optional = {
+        "name": kind.name,
+        "copies": kind.copies,
+        "max_weight": None if kind.max_weight is None else to_json(kind.max_weight),
+        "material": kind.material,
+        "trim": trim_document(kind.trim) if kind.trim else None,
+    }
+    given = {key: value for key, value in optional.items() if value is not None}
+    return {"size": [to_json(side) for side in kind.size], "cost": to_json(kind.cost), **given}
 
 
 def _box_document(box: Box) -> dict[str, Any]:

@@ -4,10 +4,11 @@ import html
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from relax.instance import limits
 from relax.instance.box import Box
+from relax.instance.container import Container, read_containers
 from relax.instance.fields import check_keys, read_field, read_list, read_name, read_sides
 from relax.instance.numbers import Number, exact, show, show_size
 from relax.instance.trim import Sides, Trim, inside, read_trim
@@ -39,6 +40,9 @@ class Instance:
 
     The container's last side may be None for strip packing. `kerf` is the gap kept between boxes, and `trim`
     the margin at the walls. `caveats` come from reading a file, and become the warnings of every result.
+    With `guillotine`, a packing must come apart by cuts from edge to edge.
+
+    For several kinds of container, give None and `containers`. `container` is then the least size that holds each.
     """
 
     container: tuple[Number | None, ...]
@@ -48,10 +52,12 @@ class Instance:
     max_weight: Number | None
     trim: Trim
     caveats: tuple[Caveat, ...] = field(compare=False)
+    containers: tuple[Container, ...]
+    guillotine: bool
 
     def __init__(
         self,
-        container: Iterable[Any],
+        container: Iterable[Any] | None,
         boxes: Iterable[Any],
         name: str = "instance",
         *,
@@ -59,7 +65,19 @@ class Instance:
         max_weight: Any = None,
         trim: Any = 0,
         caveats: Iterable[Caveat] = (),
+        containers: Iterable[Any] = (),
+        guillotine: bool = False,
     ) -> None:
+        kinds = (
+            () if isinstance(containers, tuple) and not containers else read_containers(containers, trim, max_weight)
+        )
+        if kinds:
+            hull = tuple(map(max, zip(*(kind.size for kind in kinds), strict=True)))
+            if container is not None and tuple(container) != hull:
+                raise InputError("give either one container or a list of containers", ("containers",))
+            container, trim, max_weight = hull, 0, None
+        if not isinstance(guillotine, bool):
+            raise InputError(f"guillotine must be true or false, not {quoted(guillotine)}", ("guillotine",))
         sides = read_sides(container, "container", may_be_open=True)
         vars(self).update(
             container=sides,
@@ -69,6 +87,8 @@ class Instance:
             max_weight=None if max_weight is None else read_field("max_weight", exact, max_weight),
             trim=read_trim(trim, sides),
             caveats=tuple(caveats),
+            containers=kinds,
+            guillotine=guillotine,
         )
 
     @classmethod
@@ -128,7 +148,27 @@ class Instance:
 
     def with_pooled_materials(self) -> "Instance":
         """The same instance with all boxes of one material."""
-        return replace(self, boxes=tuple(replace(box, material=None) for box in self.boxes))
+        containers = tuple(replace(kind, material=None) for kind in self.containers)
+        return replace(self, boxes=tuple(replace(box, material=None) for box in self.boxes), containers=containers)
+
+    def with_containers(self, containers: Iterable[Any]) -> "Instance":
+        """The same boxes, for these kinds of container."""
+        return replace(self, container=cast(Any, None), containers=cast(Any, list(containers)))
+
+    def in_container(self, index: int) -> "Instance":
+        """The same boxes, for only one of the kinds of container. Its cost, stock and material are dropped."""
+        kind = self.containers[index]
+        return replace(self, container=kind.size, containers=(), trim=kind.trim, max_weight=kind.max_weight)
+
+    def for_counting(self, unlimited: Iterable[int] | None = None) -> "Instance":
+        """Every box is worth 1. Those with the `unlimited` indices, by default all, get more copies than can fit."""
+        room = math.prod(side or 0 for side in self.room)
+        boxes = [replace(box, value=1) for box in self.boxes]
+        for index in range(len(boxes)) if unlimited is None else unlimited:
+            if (copies := room // boxes[index].volume + 1) > limits.COPIES:
+                raise InputError(f"over {limits.COPIES:,} of {self.label(index)} might fit", ("boxes", index))
+            boxes[index] = replace(boxes[index], copies=max(int(copies), boxes[index].min_copies))
+        return replace(self, boxes=tuple(boxes))
 
     def with_only(self, indices: Iterable[int]) -> "Instance":
         """The same container with only these boxes."""
@@ -136,6 +176,8 @@ class Instance:
 
     def with_open_axis(self, axis: int) -> "Instance":
         """The same instance with `axis` (from 0) moved to the end, where a strip is open."""
+        if self.containers:
+            raise InputError("a list of containers has no open axis")
         if not 0 <= axis < self.dimensions:
             raise InputError(f"the open axis must be one of the instance's {self.dimensions} axes")
         if axis == self.dimensions - 1:
@@ -156,7 +198,10 @@ class Instance:
 
     def __repr__(self) -> str:
         boxes = f"{counted(self.box_count, 'box')} of {counted(len(self.boxes), 'type')}"
-        return f"<Instance {printable(self.name)}: {boxes} in {show_size(self.container)}>"
+        where = (
+            f"{counted(len(self.containers), 'kind')} of container" if self.containers else show_size(self.container)
+        )
+        return f"<Instance {printable(self.name)}: {boxes} in {where}>"
 
     def _repr_html_(self) -> str:
         from tabulate import tabulate

@@ -4,6 +4,7 @@ FILE_BYTES = 100 * 2**20
 BOX_TYPES = 100_000
 #: Box types times their orientations.
 SHAPES = 600_000
+CONTAINER_KINDS = 200
 DIMENSIONS = 8
 DIGITS = 40
 #: Digits of the common denominator of one axis, of the values or of the weights.

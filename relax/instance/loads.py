@@ -25,3 +25,5 @@ class Load(NamedTuple):
 
     blocks: tuple[Block, ...]
     repeat: int = 1
+    #: Where the instance has several kinds of container, the index of this one.
+    container: int | None = None

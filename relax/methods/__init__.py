@@ -1,6 +1,8 @@
 """The `--method` choices, each a list of steps. To add a packer or a test to `auto`, write a step and list it here."""
 
 from relax.methods.steps import Method, Methods, Step
+from relax.problems import Problem
+from relax.problems.least_cost import LEAST_COST
 
 #: Steps with kernels of their own wait for so much work, in seconds, so that small runs never compile them.
 _LATER = 0.15
@@ -85,3 +87,27 @@ METHODS = {
         by_name={"closed-form": _only("opp.start:closed_form"), "auto": Method(_OPP_AUTO, packs=True)},
     ),
 }
+
+_KINDS_AUTO = (
+    Step("kinds.bounds:covering_lp", share=1.5),
+    _packer("kinds.packing:by_value_correction", after=0.02),
+    _packer("kinds.rebuilding:by_exchanges", after=0.05),
+)
+#: The variants of a problem have the same choices, and steps of their own.
+_VARIANTS: dict[Problem, Methods] = {
+    LEAST_COST: Methods(
+        start=Step("kinds.start:start"),
+        pack=Step("kinds.packing:one_by_one"),
+        exact=None,
+        by_name={
+            "closed-form": _only("kinds.start:closed_form"),
+            "lp": _only("kinds.models:lp"),
+            "milp": _only("kinds.models:milp", packs=True, trusts_solver=True),
+            "auto": Method(_KINDS_AUTO, packs=True),
+        },
+    )
+}
+
+
+def methods_for(problem: Problem) -> Methods:
+    return _VARIANTS.get(problem) or METHODS[problem.name]

@@ -1,6 +1,7 @@
 """What the steps of one run share."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from relax.instance.grid import IntegerGrid
 from relax.packing.collection import LayoutCollection
@@ -23,6 +24,8 @@ class Findings:
     shares: Array | None = None
     #: The best selection that the search could neither refute nor pack; at first the LP's solution, rounded.
     survivor: Array | None = None
+    #: With several kinds of container, the `Stock` that their steps share.
+    stock: Any = None
 
     @property
     def rows(self) -> list[Row]:

@@ -52,6 +52,6 @@ class Methods:
     start: Step
     #: A packing with moderate effort, for methods that do not pack along the way.
     pack: Step
-    #: What `--exact` adds.
-    exact: Step
+    #: What `--exact` adds, if it applies.
+    exact: Step | None
     by_name: dict[str, Method]

@@ -5,7 +5,7 @@ An entry is a row (type, copies, preferred orientation).
 
 import numpy as np
 
-from relax.packing.spaces import carve
+from relax.packing.spaces import take_out
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper, kernel
 
@@ -38,6 +38,7 @@ def _fill(
     first: Array,
     weights: Array,
     max_weight: int,
+    guillotine: bool,
     entries: Array,
     pull: Array,
     smallest: Array,
@@ -79,7 +80,7 @@ def _fill(
             placed += 1
             packed[entry] += total
             max_weight -= total * weights[kind]
-            count, carving = carve(spaces, count, block, smallest, fresh)
+            count, carving = take_out(spaces, count, block, smallest, fresh, guillotine)
             work += carving
     return placed, work
 
@@ -120,6 +121,7 @@ def pack(
     first: Array,
     weights: Array,
     max_weight: int,
+    guillotine: bool,
     entries: Array,
     prices: Array,
     enough: float,
@@ -148,7 +150,7 @@ def pack(
     work = 0
     for attempt in range(tries):
         placed, filling = _fill(
-            container, sizes, first, weights, max_weight, entries, pull, smallest, scratch, packed, blocks
+            container, sizes, first, weights, max_weight, guillotine, entries, pull, smallest, scratch, packed, blocks
         )
         worth, complete = 0.0, True
         for entry in range(n):

@@ -21,9 +21,9 @@ _SLICE = 8_000_000
 
 
 class Packer:
-    def __init__(self, grid: IntegerGrid) -> None:
-        self.grid = grid
-        self._shapes = Shapes.of(grid)
+    def __init__(self, grid: IntegerGrid, shapes: Shapes | None = None) -> None:
+        """`shapes` may have a smaller container than the grid."""
+        self.grid, self._shapes = grid, shapes or Shapes.of(grid)
         self._seeds = count()
 
     def fit(self, selection: Array, tries: int, deadline: Deadline, height: int | None = None) -> Layout | None:
@@ -34,6 +34,9 @@ class Packer:
             if layout[:, 1 + self.grid.dimensions :].prod(axis=1).sum() == selection.sum():
                 return layout
         return None
+
+    def dearest(self, copies: Array, prices: Array, tries: int, deadline: Deadline) -> Layout:
+        return next(self._search(_entries(copies, prices), prices, np.inf, tries, deadline))
 
     def most_valuable(self, favoured: Array, enough: float, tries: int, deadline: Deadline) -> Iterator[Layout]:
         """Valuable layouts with the minimum copies. The search starts from the `favoured` selection."""
@@ -72,7 +75,7 @@ class Packer:
         for done in count():
             left, layouts, corrected = grid.copies.copy(), [], np.zeros(grid.types)
             while left.any():
-                layout = next(self._search(_entries(left, prices), prices, np.inf, tries if done else 1, deadline))
+                layout = self.dearest(left, prices, tries if done else 1, deadline)
                 held = grid.selection_in(layout)
                 repeat = int((left[held > 0] // held[held > 0]).min())
                 left -= repeat * held

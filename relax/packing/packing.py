@@ -1,27 +1,34 @@
-"""A packing in the user's units, and its geometric check."""
+"""A packing in the user's units, which is checked when it is made."""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
-import numpy as np
-
+from relax.instance.box import Box
+from relax.instance.cuts import can_be_cut
 from relax.instance.document import to_document
 from relax.instance.grid import IntegerGrid
 from relax.instance.instance import Instance, Overlap
 from relax.instance.loads import Block, Load
-from relax.instance.numbers import Number, in_common_unit, plain, to_json
-from relax.plumbing.arrays import Array, integers
+from relax.instance.numbers import Number, plain, to_json
+from relax.packing.geometry import InvalidPacking, check_loads, check_weights, margins
+from relax.plumbing.arrays import Array
 from relax.problems import PROBLEMS, Problem
 
 #: One container on the grid. Each row is a block: its shape, its position, and its copies along each axis.
 Layout = Array
 
 
-class InvalidPacking(RuntimeError):
+class OutOfStock(InvalidPacking):
+    pass
+
+
+class CannotBeCut(InvalidPacking):
     pass
 
 
@@ -35,17 +42,25 @@ class Packing:
 
     def __post_init__(self) -> None:
         self._check_counts()
-        self._check_geometry()
+        for kind in dict.fromkeys(load.container for load in self.loads):
+            check_loads(
+                self.container_of(kind), self.definition, [load for load in self.loads if load.container == kind]
+            )
+        if self.instance.guillotine and not self.can_be_cut:
+            raise CannotBeCut("it cannot be cut from edge to edge")
 
     @classmethod
-    def of(cls, grid: IntegerGrid, problem: Problem, layouts: Sequence[tuple[Layout, int]]) -> "Packing":
+    def of(
+        cls, grid: IntegerGrid, problem: Problem, layouts: Sequence[tuple[Layout, int]], kinds: Sequence[int] = ()
+    ) -> "Packing":
+        """From layouts with their repeats; and where the instance has several kinds of container, the kind of each."""
         boxes, kerf, d = grid.instance.boxes, grid.instance.kerf, grid.dimensions
         sizes, owner = grid.sizes.T.tolist(), grid.owner.tolist()
         names = [_Names(grid.instance, members) if len(members) > 1 else None for members in grid.members]
-        origin = [start for start, _ in _usable(grid.instance, problem)]
         loads = []
-        for layout, repeat in layouts:
-            blocks = []
+        for (layout, repeat), kind in zip_longest(layouts, kinds):
+            trim = grid.instance.trim if kind is None else grid.instance.containers[kind].trim
+            origin, blocks = [start for start, _ in margins(trim, d, problem)], []
             for shape, *numbers in layout.tolist():
                 position = tuple(plain(origin[k] + numbers[k] * grid.units[k]) for k in range(d))
                 box, equals = grid.members[owner[shape]][0], names[owner[shape]]
@@ -54,16 +69,60 @@ class Packing:
                     size = tuple(plain(side * unit - kerf) for side, unit in zip(sizes[shape], grid.units, strict=True))
                 box = equals.take(math.prod(numbers[d:]) * repeat) if equals else box
                 blocks.append(Block(box, position, size, tuple(numbers[d:])))
-            loads.append(Load(tuple(blocks), repeat))
+            loads.append(Load(tuple(blocks), repeat, kind))
         return cls(grid.instance, problem.name, tuple(loads))
 
     @property
     def definition(self) -> Problem:
-        return PROBLEMS[self.problem]
+        return PROBLEMS[self.problem].variant_for(self.instance)
+
+    def container_of(self, kind: int | None) -> Instance:
+        """The instance with only the container of a load."""
+        return self.instance if kind is None else self.instance.in_container(kind)
+
+    @cached_property
+    def can_be_cut(self) -> bool:
+        """Whether each container comes apart by cuts from edge to edge."""
+        return all(can_be_cut(load.blocks, self.instance.kerf) for load in self.loads)
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """How many copies of each box it holds. Of equal boxes, the required copies and then the first are taken."""
+        boxes, packed = self.instance.boxes, Counter[object]()
+        for load in self.loads:
+            for block in load.blocks:
+                packed[self._likeness(boxes[block.box])] += math.prod(block.counts) * load.repeat
+        counts = [0] * len(boxes)
+        for key in ("min_copies", "copies"):
+            for index, box in enumerate(boxes):
+                taken = min(packed[self._likeness(box)], getattr(box, key) - counts[index])
+                packed[self._likeness(box)] -= taken
+                counts[index] += taken
+        return counts
+
+    @cached_property
+    def containers_used(self) -> list[int]:
+        """Where the instance has several kinds of container, how many of each it takes."""
+        kinds = range(len(self.instance.containers))
+        return [sum(load.repeat for load in self.loads if load.container == kind) for kind in kinds]
+
+    def sides(self, load: Load) -> list[Number]:
+        """Of the load's container. A strip ends with its boxes."""
+        instance = self.instance
+        *closed, last = instance.container if load.container is None else instance.containers[load.container].size
+        return [side or 0 for side in (*closed, self.value if self.definition.has_open_axis else last)]
+
+    @property
+    def fill(self) -> float:
+        """The percentage of its containers' volume that the boxes take."""
+        filled = sum(box.volume * count for box, count in zip(self.instance.boxes, self.counts, strict=True))
+        return float(100 * filled / Fraction(sum(math.prod(self.sides(load)) * load.repeat for load in self.loads)))
 
     @cached_property
     def value(self) -> Number:
-        """The packed value for OKP, the height for SPP, and otherwise the number of containers."""
+        """The packed value for OKP, the height for SPP, the cost of several kinds of container, or else the number of
+        containers.
+        """
         return self.definition.objective(self.instance, self.loads)
 
     def has(self, overlap: Overlap) -> bool:
@@ -73,84 +132,54 @@ class Packing:
         return max(b.position[axis] for b in pair) < min(b.position[axis] + b.size[axis] for b in pair)
 
     def to_document(self) -> dict[str, Any]:
-        containers = [
-            {"repeat": load.repeat, "blocks": [_block_document(block) for block in load.blocks]} for load in self.loads
-        ]
         head = {"format": "relax-packing", "version": 1, "problem": self.problem, "value": to_json(self.value)}
-        return {**head, "instance": to_document(self.instance), "containers": containers}
+        return {**head, "instance": to_document(self.instance), "containers": list(map(_load_document, self.loads))}
 
     def __repr__(self) -> str:
         return f"<Packing for {self.problem}: {to_json(self.value)}>"
 
+    def _likeness(self, box: Box) -> object:
+        """Boxes that agree in this are interchangeable."""
+        return box.size, box.value, box.weight, box.rotate, self._keeps_materials_apart and box.material
+
+    @cached_property
+    def _keeps_materials_apart(self) -> bool:
+        return self.definition.many_containers
+
     def _check_counts(self) -> None:
-        boxes, limit = self.instance.boxes, self.instance.max_weight
-        if not self.definition.many_containers and [load.repeat for load in self.loads] != [1]:
+        boxes, problem = self.instance.boxes, self.definition
+        if not problem.many_containers and [load.repeat for load in self.loads] != [1]:
             raise InvalidPacking("there must be exactly one container")
-        apart = self.definition.many_containers
-        kinds = [(box.size, box.value, box.weight, box.rotate, apart and box.material) for box in boxes]
+        likeness = list(map(self._likeness, boxes))
         packed, least, most = Counter[object](), Counter[object](), Counter[object]()
-        for kind, box in zip(kinds, boxes, strict=True):
-            least[kind] += box.min_copies if self.definition.maximises else box.copies
-            most[kind] += box.copies
+        for like, box in zip(likeness, boxes, strict=True):
+            least[like] += box.min_copies if problem.maximises else box.copies
+            most[like] += box.copies
         for load in self.loads:
             for block in load.blocks:
                 if block.size not in boxes[block.box].orientations() or min(*block.counts, load.repeat) < 1:
                     raise InvalidPacking(f"{self.instance.label(block.box)} has a size or count that is not allowed")
-                packed[kinds[block.box]] += math.prod(block.counts) * load.repeat
-            if limit is not None and sum(boxes[b.box].weight * math.prod(b.counts) for b in load.blocks) > limit:
-                raise InvalidPacking("a container is too heavy")
-            if apart and len({boxes[block.box].material for block in load.blocks}) > 1:
+                packed[likeness[block.box]] += math.prod(block.counts) * load.repeat
+            if problem.many_containers and len({boxes[block.box].material for block in load.blocks}) > 1:
                 raise InvalidPacking("a container holds different materials")
-        if any(not least[kind] <= packed[kind] <= most[kind] for kind in most):
+        self._check_stock()
+        for kind in dict.fromkeys(load.container for load in self.loads):
+            check_weights(self.container_of(kind), [load for load in self.loads if load.container == kind])
+        if any(not least[like] <= packed[like] <= most[like] for like in most):
             raise InvalidPacking("a box is packed too often or too seldom")
 
-    def _check_geometry(self) -> None:
-        kerf = self.instance.kerf
-        blocks = [block for load in self.loads for block in load.blocks]
-        if not blocks:
-            return
-        extents = [block.extent(kerf) for block in blocks]
-        starts, ends = [], []
-        for axis, (first, last) in enumerate(_usable(self.instance, self.definition)):
-            low = [block.position[axis] for block in blocks]
-            high = [start + extent[axis] for start, extent in zip(low, extents, strict=True)]
-            if min(low) < first or (last is not None and max(high) > last + kerf):
-                raise InvalidPacking("a box sticks out of its container")
-            steps, _ = in_common_unit(low + high, "the positions")
-            numbers = integers(steps, max(steps))
-            starts.append(numbers[: len(blocks)])
-            ends.append(numbers[len(blocks) :])
-        # The container's number is one more axis; it comes first because it separates the most.
-        container = np.repeat(np.arange(len(self.loads)), [len(load.blocks) for load in self.loads])
-        if len(self.loads) > 1:
-            starts, ends = [container, *starts], [container + 1, *ends]
-        if _any_overlap(starts, ends):
-            raise InvalidPacking("two boxes overlap")
-
-
-def _usable(instance: Instance, problem: Problem) -> list[tuple[Number, Number | None]]:
-    """Where boxes may start and must end on each axis. A strip's open axis has no end and no trim."""
-    trim = instance.trim or [(0, 0)] * instance.dimensions
-    spans = [(start, side and side - end) for side, (start, end) in zip(instance.container, trim, strict=True)]
-    if problem.has_open_axis:
-        return [*spans[:-1], (0, None)]
-    if spans[-1][1] is None:
-        raise InvalidPacking("the container is open")
-    return spans
-
-
-def _any_overlap(starts: list[Array], ends: list[Array], chunk: int = 200) -> bool:
-    order = np.argsort(starts[0])
-    starts, ends = [each[order] for each in starts], [each[order] for each in ends]
-    for low in range(0, len(order), chunk):
-        these = slice(low, low + chunk)
-        later = slice(low, int(np.searchsorted(starts[0], ends[0][these].max())))
-        meet = order[these, None] != order[later]
-        for start, end in zip(starts, ends, strict=True):
-            meet &= (start[these, None] < end[later]) & (start[later] < end[these, None])
-        if meet.any():
-            return True
-    return False
+    def _check_stock(self) -> None:
+        kinds = self.instance.containers
+        for load in self.loads:
+            if load.container not in (range(len(kinds)) or [None]):
+                raise InvalidPacking("a load is in none of the instance's containers")
+            if kinds and not all(kinds[load.container or 0].admits(self.instance.boxes[b.box]) for b in load.blocks):
+                raise InvalidPacking("a box is in a container of another material")
+        if any(
+            kind.copies is not None and used > kind.copies
+            for kind, used in zip(kinds, self.containers_used, strict=True)
+        ):
+            raise OutOfStock("it takes more containers than are in stock")
 
 
 class _Names:
@@ -170,6 +199,11 @@ class _Names:
             if not self._stock[-1][1]:
                 self._stock.pop()
         return box
+
+
+def _load_document(load: Load) -> dict[str, Any]:
+    kind = {} if load.container is None else {"container": load.container}
+    return {**kind, "repeat": load.repeat, "blocks": [_block_document(block) for block in load.blocks]}
 
 
 def _block_document(block: Block) -> dict[str, Any]:

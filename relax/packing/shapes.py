@@ -20,6 +20,7 @@ class Shapes(NamedTuple):
     #: For each type. They are all zero if there is no limit.
     weights: Array
     max_weight: int
+    guillotine: bool
 
     @classmethod
     def of(cls, grid: IntegerGrid) -> "Shapes":
@@ -31,6 +32,7 @@ class Shapes(NamedTuple):
             grid.first.astype(np.int64),
             rescaled(grid.weights, grid.max_weight or 1, _MOST_STEPS, up=True),
             min(grid.max_weight or 0, _MOST_STEPS),
+            grid.instance.guillotine,
         )
 
     def alike(self, count: int) -> Array:

@@ -71,3 +71,45 @@ def carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Array
         if other == made and old == kept:
             kept = _add(spaces, kept, fresh, index)
     return kept, count + made * (kept + made)
+
+
+@helper
+def divide(spaces: Array, count: int, block: Array, smallest: Array, first_axis: int) -> int:
+    """Cut the block out of the one space that holds it, by cuts right across that space. Return the new count.
+
+    So spaces never overlap, and whatever goes in them can be cut from edge to edge. The cuts start on `first_axis`;
+    if that is negative, on the axis that leaves the largest piece.
+    """
+    d, home, largest = len(smallest), 0, -1.0
+    while home < count and not _holds(spaces, home, block[None, :], 0):
+        home += 1
+    if home == count:
+        return count
+    # The last row of the list is kept free for what is left of the space.
+    rest, usable = len(spaces) - 1, spaces[:-1]
+    copy_row(spaces, rest, spaces, home)
+    count -= 1
+    copy_row(spaces, home, spaces, count)
+    for axis in range(d if first_axis < 0 else 0):
+        share = 1 - (block[d + axis] - block[axis]) / (spaces[rest, d + axis] - spaces[rest, axis])
+        if share > largest:
+            first_axis, largest = axis, share
+    for turn in range(d):
+        axis = (first_axis + turn) % d
+        start, end = spaces[rest, axis], spaces[rest, d + axis]
+        for low, high in ((start, block[axis]), (block[d + axis], end)):
+            if high - low >= smallest[axis]:
+                spaces[rest, axis], spaces[rest, d + axis] = low, high
+                count = _add(usable, count, spaces, rest)
+        spaces[rest, axis], spaces[rest, d + axis] = block[axis], block[d + axis]
+    return count
+
+
+@helper
+def take_out(
+    spaces: Array, count: int, block: Array, smallest: Array, fresh: Array, guillotine: bool
+) -> tuple[int, int]:
+    """`divide` or `carve`. Return the new count, and the comparisons made."""
+    if guillotine:
+        return divide(spaces, count, block, smallest, -1), count + 10
+    return carve(spaces, count, block, smallest, fresh)

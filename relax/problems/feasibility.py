@@ -11,6 +11,11 @@ if TYPE_CHECKING:
     from relax.instance.grid import IntegerGrid
 
 _SENTENCES = {"no": "The boxes do not fit", "yes": "The boxes fit", "unknown": "The boxes may or may not fit"}
+_FOR_A_LIST = {
+    "no": "The boxes fit in none of the containers",
+    "yes": "The boxes fit in one of the containers",
+    "unknown": "The boxes may or may not fit in one of the containers",
+}
 
 
 class Feasibility(Problem):
@@ -21,11 +26,15 @@ class Feasibility(Problem):
     measure = "containers"
     decides = True
 
+    def variant_for(self, instance: Instance) -> Problem:
+        """A list of containers is the same question for each."""
+        return self
+
     def rules_out(self, grid: "IntegerGrid", bound: int) -> bool:
         return bound > 1
 
     def objective(self, instance: Instance, loads: Sequence[Load]) -> Number:
         return 1
 
-    def sentence(self, bound: Number | None, answer: str | None) -> str:
-        return _SENTENCES[str(answer)]
+    def sentence(self, instance: Instance, bound: Number | None, answer: str | None) -> str:
+        return (_FOR_A_LIST if instance.containers else _SENTENCES)[str(answer)]

@@ -31,7 +31,12 @@ class Knapsack(Problem):
     def objective(self, instance: Instance, loads: Sequence[Load]) -> Number:
         return plain(sum(instance.boxes[block.box].value * math.prod(block.counts) for block in loads[0].blocks))
 
-    def sentence(self, bound: Number | None, answer: str | None) -> str:
-        return (
-            "No packing holds the minimum copies" if bound is None else f"No packing is worth more than {show(bound)}"
-        )
+    def counts_boxes(self, instance: Instance) -> bool:
+        return all(box.value == 1 for box in instance.boxes)
+
+    def sentence(self, instance: Instance, bound: Number | None, answer: str | None) -> str:
+        if bound is None:
+            return "No packing holds the minimum copies"
+        if self.counts_boxes(instance):
+            return f"At most {show(bound)} {'fits' if bound == 1 else 'fit'}"
+        return f"No packing is worth more than {show(bound)}"

@@ -28,6 +28,19 @@ class Problem(ABC):
     #: Whether the result is yes or no, and no number.
     decides: ClassVar[bool] = False
 
+    def variant_for(self, instance: Instance) -> "Problem":
+        """The form that the problem takes on this instance."""
+        if instance.containers:
+            raise InputError(
+                f"{self.name} takes one container, and not a list of containers; choose one with --container"
+            )
+        return self
+
+    def check(self, instance: Instance) -> None:
+        """Raise `InputError` if the problem does not apply to the instance, or has no solution for a plain reason."""
+        if not (self.decides and instance.containers):
+            self.variant_for(instance).grid(instance)
+
     def grid(self, instance: Instance, *, merge: bool = True) -> "IntegerGrid":
         """The instance in whole numbers. Raises `InputError` if the problem has no solution for a plain reason."""
         from relax.instance.grid import IntegerGrid  # NumPy would slow --help down
@@ -61,9 +74,13 @@ class Problem(ABC):
         """Whether a bound of so many steps says that no packing exists."""
         return False
 
+    def counts_boxes(self, instance: Instance) -> bool:
+        """Whether the objective is a number of boxes."""
+        return False
+
     @abstractmethod
     def objective(self, instance: Instance, loads: Sequence[Load]) -> Number: ...
 
     @abstractmethod
-    def sentence(self, bound: Number | None, answer: str | None) -> str:
+    def sentence(self, instance: Instance, bound: Number | None, answer: str | None) -> str:
         """The finding, without a full stop."""

@@ -33,5 +33,5 @@ class StripPacking(Problem):
         tops = (block.position[-1] + block.extent(instance.kerf)[-1] for block in loads[0].blocks)
         return plain(max(tops) - instance.kerf)
 
-    def sentence(self, bound: Number | None, answer: str | None) -> str:
+    def sentence(self, instance: Instance, bound: Number | None, answer: str | None) -> str:
         return f"No packing is lower than {show(bound or 0)}"

@@ -1,40 +1,78 @@
 """Writing a run's proof as a certificate. docs/certificates.md is the specification."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from relax.instance import Instance
 from relax.instance.document import to_document
+from relax.instance.grid import IntegerGrid
 from relax.instance.numbers import to_json
 from relax.plumbing.arrays import Array
 from relax.plumbing.errors import InputError
 from relax.proofs.progress import Progress
-from relax.proofs.steps import Cases, CountRow, Groups, Inequality, Misfit, Projection, Refutation, SliceRow, SumRow
+from relax.proofs.steps import (
+    Cases,
+    CountRow,
+    Demand,
+    Demands,
+    Groups,
+    Inequality,
+    Misfit,
+    Projection,
+    Refutation,
+    SliceRow,
+    SumRow,
+)
 from relax.scales.row import Row, Scale
 
-_VERSION_2_KEYS = {"trim", "material", "with_overlaps", "pair", "sum"}
+_VERSION_2_KEYS = {"trim", "material", "with_overlaps", "pair", "sum", "containers", "guillotine"}
 
 
 def certificate_of(progress: Progress) -> dict[str, Any]:
     claim: dict[str, Any] = {"problem": progress.problem.name}
     if progress.overlaps:
         claim["overlaps"] = [list(overlap) for overlap in progress.overlaps]
-    if progress.problem.decides and not progress.ruled_out:
-        if progress.packing is None:
-            raise InputError("the answer is unknown, so there is nothing to certify")
-        claim["answer"] = "yes"
-        proof = {"packing": progress.packing.to_document()["containers"][0]["blocks"]}
-    else:
-        claim |= {"answer": "no"} if progress.ruled_out else {"bound": to_json(progress.from_steps(progress.bound))}
-        proof = _proof(progress)
-    return _certificate(progress.grid.instance, claim, proof)
+    if not _is_certain(progress):
+        raise InputError("the answer is unknown, so there is nothing to certify")
+    finding, proof = _finding(progress)
+    return _certificate(progress.grid.instance, claim | finding, proof)
 
 
 def certificate_of_materials(instance: Instance, parts: Sequence[Progress]) -> dict[str, Any]:
     """`parts` are the runs on each material, in the instance's order."""
-    proofs = [{"bound": part.bound, "proof": _proof(part)} for part in parts]
-    claim = {"problem": parts[0].problem.name, "bound": sum(part.bound for part in parts)}
+    proofs = [{**finding, "proof": proof} for finding, proof in map(_finding, parts)]
+    total = {"bound": to_json(sum(part.from_steps(part.bound) for part in parts))}
+    claim = {"problem": parts[0].problem.name, **({"answer": "no"} if any(part.ruled_out for part in parts) else total)}
     return _certificate(instance, claim, {"materials": proofs})
+
+
+def certificate_of_choices(instance: Instance, parts: Mapping[int, Progress]) -> dict[str, Any]:
+    """`parts` are the runs of OPP, by the index of their container.
+
+    The others are not in stock, or of another material.
+    """
+    entries: list[dict[str, Any]] = [{"answer": "no"} for _ in instance.containers]
+    for index, part in parts.items():
+        finding, proof = _finding(part) if _is_certain(part) else ({"answer": "unknown"}, None)
+        entries[index] = {**finding, **({"proof": proof} if proof else {})}
+    answers = [entry["answer"] for entry in entries]
+    if "yes" not in answers and "unknown" in answers:
+        raise InputError("the answer is unknown, so there is nothing to certify")
+    claim = {"problem": "opp", "answer": "yes" if "yes" in answers else "no"}
+    return _certificate(instance, claim, {"containers": entries})
+
+
+def _is_certain(progress: Progress) -> bool:
+    return not progress.problem.decides or progress.ruled_out or progress.packing is not None
+
+
+def _finding(progress: Progress) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The claim's bound or answer, and its proof."""
+    if progress.ruled_out:
+        return {"answer": "no"}, _proof(progress)
+    if progress.problem.decides and progress.packing:
+        return {"answer": "yes"}, {"packing": progress.packing.to_document()["containers"][0]["blocks"]}
+    return {"bound": to_json(progress.from_steps(progress.bound))}, _proof(progress)
 
 
 def _certificate(instance: Instance, claim: dict[str, Any], proof: dict[str, Any]) -> dict[str, Any]:
@@ -59,6 +97,11 @@ def _proof(progress: Progress) -> dict[str, Any]:
     proof = progress.proof
     if isinstance(proof, Misfit):
         return {"misfit": proof.box}
+    if isinstance(proof, Demands):
+        return {
+            "merge": len(progress.grid.members) < len(progress.grid.instance.boxes),
+            "demands": [_demand(progress.grid, each) for each in proof.each],
+        }
     merged = {"merge": any(len(members) > 1 for members in progress.proof_grid.members)}
     if isinstance(proof, Refutation):
         return {**merged, "refutation": refutation_document(proof)}
@@ -66,6 +109,16 @@ def _proof(progress: Progress) -> dict[str, Any]:
         return {**merged, "groups": [{**_boxes(selection), "limit": _limit(limit)} for selection, limit in proof.parts]}
     assert proof is not None
     return {**merged, **_case(proof)}
+
+
+def _demand(grid: IntegerGrid, demand: Demand) -> dict[str, Any]:
+    by_box = {
+        box: price for members, price in zip(grid.members, demand.prices.tolist(), strict=True) for box in members
+    }
+    return {
+        "prices": [by_box[box] for box in sorted(by_box)],
+        "limits": [limit and _limit(limit) for limit in demand.limits],
+    }
 
 
 def _case(proof: Cases | Inequality) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from relax.proofs.progress import Progress
 from relax.proofs.steps import (
     Cases,
     CountRow,
+    Demands,
     Groups,
     Inequality,
     Misfit,
@@ -65,6 +66,17 @@ def explanation(progress: Progress) -> str:
         needs = sorted((limit.containers(selection[selection > 0]) for selection, limit in proof.parts), reverse=True)
         lines.append(f"The larger boxes form {len(needs)} groups, and no two from different groups fit side by side.")
         lines.append(f"Bounded one by one, the groups need {' + '.join(map(str, needs))} containers.")
+    elif isinstance(proof, Demands):
+        prices = counted(len(proof.each), "set")
+        lines.append(
+            f"Under each of {prices} of prices on the boxes, every kind of container holds at most some limit."
+        )
+        cheaper = (
+            "within the stock" if progress.ruled_out else f"below a cost of {show(progress.from_steps(progress.bound))}"
+        )
+        lines.append(
+            f"No choice of containers {cheaper} has limits that reach the boxes' total price under all of them."
+        )
     elif isinstance(proof, Cases):
         one, other = (grid.instance.label(grid.members[kind][0]) for kind in proof.pair)
         lines.append(f"Either {one} and {other} share a container, or they do not.")

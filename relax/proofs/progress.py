@@ -10,7 +10,7 @@ from typing import Any
 from relax.instance import Overlap
 from relax.instance.grid import IntegerGrid
 from relax.instance.numbers import Number, plain, show
-from relax.packing.packing import Layout, Packing
+from relax.packing.packing import CannotBeCut, Layout, Packing
 from relax.plumbing.clock import Deadline
 from relax.problems import Problem
 from relax.proofs.steps import Inequality, Proof
@@ -97,7 +97,10 @@ class Progress:
 
     def offer(self, layouts: Sequence[tuple[Layout, int]], grid: IntegerGrid | None = None) -> None:
         """Check a packing, given as layouts with their repeats, and keep it if it is the best so far."""
-        packing = Packing.of(grid or self.grid, self.problem, layouts)
+        try:
+            packing = Packing.of(grid or self.grid, self.problem, layouts)
+        except CannotBeCut:  # the exact tests know nothing of saws
+            return
         with self._lock:
             self.offer_packing(packing)
             if self.packing is packing and grid is None:

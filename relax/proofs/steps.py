@@ -188,4 +188,30 @@ class Cases:
         return sum(case.leaves if isinstance(case, Cases) else 1 for case in (self.together, self.apart))
 
 
-Proof = Inequality | Refutation | Misfit | Groups | Cases
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """The boxes have a total price, and each kind of container holds at most its limit of it."""
+
+    #: For each type of the run's grid.
+    prices: Array
+    total: int
+    #: Each speaks of that kind's own grid. None if the kind takes no box.
+    limits: Sequence[Inequality | None]
+    checking_seconds: float = 0
+
+    @cached_property
+    def capacities(self) -> list[int]:
+        return [limit.at_most if limit else 0 for limit in self.limits]
+
+    def is_met_by(self, counts: Sequence[int]) -> bool:
+        return sum(capacity * count for capacity, count in zip(self.capacities, counts, strict=True)) >= self.total
+
+
+@dataclass(frozen=True, eq=False)
+class Demands:
+    """No cheaper choice of containers meets all of these."""
+
+    each: Sequence[Demand]
+
+
+Proof = Inequality | Refutation | Misfit | Groups | Cases | Demands

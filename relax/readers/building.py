@@ -25,6 +25,8 @@ class Located(NamedTuple):
     locate: Callable[[Field], str]
     #: The unit of the sizes, if the file names one.
     unit: str | None = None
+    #: The indices of the boxes for which the file gives no number of copies.
+    uncounted: tuple[int, ...] = ()
 
 
 def build(document: dict[str, Any], where: Callable[[str], str]) -> Located:
@@ -43,11 +45,13 @@ def build(document: dict[str, Any], where: Callable[[str], str]) -> Located:
     return checked(_values(document), document["name"], locate)
 
 
-def checked(document: object, default_name: str, locate: Callable[[Field], str]) -> Located:
+def checked(document: Any, default_name: str, locate: Callable[[Field], str]) -> Located:
     try:
-        return Located(from_document(document, default_name), locate)
+        instance = from_document(document, default_name)
     except InputError as error:
         raise InputError(f"{locate(error.field)}: {error}") from None
+    uncounted = (k for k, box in enumerate(document["boxes"]) if not (isinstance(box, dict) and "copies" in box))
+    return Located(instance, locate, uncounted=tuple(uncounted))
 
 
 def _values(part: Any) -> Any:

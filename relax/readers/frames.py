@@ -25,6 +25,7 @@ def from_frame(
     trim: Any = None,
     rotate: str | None = None,
     pool_materials: bool = False,
+    guillotine: bool = False,
 ) -> Instance:
     """One box type for each row. `columns` names the size columns in the container's order, if their titles do not."""
     if not hasattr(frame, "iloc") or frame.ndim != 2:
@@ -39,4 +40,8 @@ def from_frame(
 
     hints = Hints(container_sides(container), column_choices(columns), rotate=rotate, pool_materials=pool_materials)
     sheet = Sheet(name, records, where, point_is_safe=True, header_first=True)
-    return changed(instance_of(sheet, hints, max_weight=max_weight), hints, {"kerf": kerf or None, "trim": trim})
+    return changed(
+        instance_of(sheet, hints, max_weight=max_weight),
+        hints,
+        {"kerf": kerf or None, "trim": trim, "guillotine": guillotine},
+    )

@@ -20,6 +20,8 @@ class Hints:
     pool_materials: bool = False
     #: Whether the format was named, and not recognised.
     format_given: bool = False
+    #: Whether the question is how many boxes fit.
+    counting: bool = False
 
     @property
     def container_unit(self) -> str | None:

@@ -37,7 +37,7 @@ class Listing:
         names = numbered_names(file, len(tables))
         found = []
         for name, (container, rows) in zip(names, tables, strict=True):
-            instance, locate, _ = build(self._document(name, container, rows), file.where)
+            instance, locate, *_ = build(self._document(name, container, rows), file.where)
             found.append(
                 Located(replace(instance, caveats=() if file.hints.format_given else self._doubts(rows)), locate)
             )

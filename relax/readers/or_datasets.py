@@ -33,8 +33,6 @@ def parse(file: File, copies: str = "Demand") -> list[Located]:
 
 def _instance(file: File, value: Any, locate: Callable[[Field], str], copies: str) -> Located:
     objects, items = _objects(value, "Objects", locate), _objects(value, "Items", locate)
-    if len(objects) > 1:
-        raise InputError(f"{locate(('Objects', 1))}: there are several containers, and only one kind is supported")
     if unknown := sorted({key for item in items for key in item} - _KNOWN):
         if not file.hints.rotate:
             message = (
@@ -57,11 +55,16 @@ def _instance(file: File, value: Any, locate: Callable[[Field], str], copies: st
         names: dict[object, str] = {"copies": copies, "value": "Value", **dict(enumerate(axes))}
         if field[:1] == ("container",):
             return locate(("Objects", 0, names.get(field[-1], "")))
+        if field[:1] == ("containers",):
+            return locate(("Objects", *field[1:2]))
         return locate(("Items", *field[1:2], names.get(field[-1], "") if len(field) > 2 else ""))
 
+    kinds = [
+        {"size": [each.get(a) for a in axes], "cost": each.get("Cost"), "copies": each.get("Stock")} for each in objects
+    ]
     document = {
         "name": value.get("Name") or file.path.stem,
-        "container": [objects[0].get(a) for a in axes],
+        **({"containers": kinds} if len(kinds) > 1 else {"container": kinds[0]["size"]}),
         "boxes": boxes,
     }
     return checked(document, file.path.stem, translate)

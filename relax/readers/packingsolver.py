@@ -1,11 +1,12 @@
 """PackingSolver's files: NAME_items.csv, NAME_bins.csv, and perhaps NAME_parameters.csv and NAME_defects.csv."""
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from relax.instance import Caveat
+from relax.instance import Caveat, Container
 from relax.instance.numbers import Number, exact
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import listing, printable
@@ -13,6 +14,7 @@ from relax.readers.building import Cell, Located
 from relax.readers.file import File
 from relax.readers.hints import Hints
 from relax.readers.sheets import delimited
+from relax.readers.sheets.containers import ContainerTable
 from relax.readers.sheets.layout import Sheet, Table, table_of
 from relax.readers.sheets.quantities import quantities_of
 from relax.readers.sheets.table import instance_of
@@ -38,7 +40,12 @@ def parse(file: File) -> list[Located]:
         return delimited.parse(file)
     hints, extras, caveats = file.hints, dict[str, Any](), list[Caveat]()
     if not hints.container:
-        hints = replace(hints, container=_container(File(bins, Hints(encoding=hints.encoding)), extras, caveats))
+        kinds, unit, caveats, _ = bins_of(source := File(bins, Hints(encoding=hints.encoding)))
+        hull = [Length(max(sides), unit) for sides in zip(*(kind.size for kind in kinds), strict=True)]
+        if len({(kind.size, kind.trim, kind.max_weight) for kind in kinds}) > 1:
+            extras["containers"], hints = kinds, replace(hints, container=hull)
+        else:
+            caveats, hints = [*_one_kind(source, kinds, extras), *caveats], replace(hints, container=hull)
     if parameters := sibling(file.path, "parameters"):
         _parameters(File(parameters, Hints()), extras, caveats)
     if (defects := sibling(file.path, "defects")) and len(File(defects, Hints()).text.split()) > 1:
@@ -62,38 +69,46 @@ def _with_defaults(sheet: Sheet) -> Sheet:
     return replace(sheet, records=[(line, titles), *rows])
 
 
-def _container(file: File, extras: dict[str, Any], caveats: list[Caveat]) -> list[Length]:
+def bins_of(file: File) -> ContainerTable:
+    """As in PackingSolver, there is one of each unless COPIES says otherwise, and −1 stands for the default."""
     table = table_of(delimited.sheet_of(file), file.hints)
     numbers = quantities_of(table, file.hints, ("copies", "max_weight"))
-    trims = [_column(table, title) for pair in _TRIMS for title in pair]
-    weights = [numbers.others["max_weight"]] if "max_weight" in numbers.others else []
-    rows = [[_number(file, cell) for cell in row] for row in zip(*numbers.sizes, *trims, *weights, strict=True)]
-    for row, (line, _) in zip(rows, table.rows, strict=True):
-        if row != rows[0]:
-            raise file.error("there are several kinds of container, and only one is supported", f"line {line}")
-    sides, (left, right, bottom, top, *weight) = rows[0][: len(numbers.sizes)], rows[0][len(numbers.sizes) :]
-    extras |= {"max_weight": weight[0]} if weight else {}
-    extras |= {"trim": [[left, right], [bottom, top]]} if left or right or bottom or top else {}
-    counts = [str(cell.value).strip() for cell in numbers.others.get("copies", ())]
-    stock = None if "-1" in counts else sum(int(count) for count in counts if count.isdecimal()) or len(rows)
-    if stock != 1:
-        caveats.append(
-            Caveat(f"{printable(file.path.name)} has several containers, and this is for one", ("okp", "opp"))
-        )
-    if stock and (counts or stock > 1):
-        caveats.append(Caveat(f"{printable(file.path.name)} has only {stock} in stock", ("obpp",), stock))
+    trims = zip(*(_column(table, title) for pair in _TRIMS for title in pair), strict=True)
+    kinds = []
+    for row, (size, trim, cost) in enumerate(
+        zip(zip(*numbers.sizes, strict=True), trims, _column(table, "COST", -1), strict=True)
+    ):
+        left, right, bottom, top = (_number(file, cell) for cell in trim)
+        fields = {"copies": 1, "cost": cost.value} | {key: cells[row].value for key, cells in numbers.others.items()}
+        given = {key: value for key, value in fields.items() if str(value).strip() != "-1"}
+        given |= {"trim": [[left, right], [bottom, top]]} if left or right or bottom or top else {}
+        sides = [_number(file, cell) for cell in size]
+        try:
+            kinds.append(Container(sides, **given))
+        except InputError as error:
+            raise file.error(str(error), f"line {size[0].line}") from None
     unknown = [
         each for each in table.header.ignored if each.title and not _WITHOUT_EFFECT.fullmatch(each.title.upper())
     ]
     unknown += [column for role, column in table.header.others.items() if role == "min_copies"]
-    if titles := [column.label for column in unknown if set(table.texts(column)) - {"", "0"}]:
-        caveats.append(Caveat(f"{listing(titles)} in {printable(file.path.name)} is not obeyed"))
-    return [Length(side, numbers.unit) for side in sides]
+    titles = [column.label for column in unknown if set(table.texts(column)) - {"", "0"}]
+    caveats = [Caveat(f"{listing(titles)} in {printable(file.path.name)} is not obeyed")] if titles else []
+    return ContainerTable(tuple(kinds), numbers.unit, caveats, [])
 
 
-def _column(table: Table, title: str) -> list[Cell]:
+def _one_kind(file: File, kinds: Sequence[Container], extras: dict[str, Any]) -> Iterator[Caveat]:
+    """Bins that are all alike are one container, of which bin packing counts as many as it needs."""
+    extras |= {"max_weight": kinds[0].max_weight, "trim": kinds[0].trim}
+    stock = None if any(kind.copies is None for kind in kinds) else sum(kind.copies or 0 for kind in kinds)
+    if stock != 1:
+        yield Caveat(f"{printable(file.path.name)} has several containers, and this is for one", ("okp", "opp"))
+    if stock and (stock > 1 or "COPIES" in file.text.upper()):
+        yield Caveat(f"{printable(file.path.name)} has only {stock} in stock", ("obpp",), stock)
+
+
+def _column(table: Table, title: str, default: int = 0) -> list[Cell]:
     column = next((each for each in table.header.ignored if each.title.upper() == title), None)
-    return table.cells(column) if column else [Cell(0, line, 0) for line, _ in table.rows]
+    return table.cells(column) if column else [Cell(default, line, 0) for line, _ in table.rows]
 
 
 def _parameters(file: File, extras: dict[str, Any], caveats: list[Caveat]) -> None:

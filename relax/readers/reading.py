@@ -6,17 +6,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from relax.instance import Instance
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import counted, quoted
-from relax.readers.building import Located
+from relax.readers.building import Located, checked
+from relax.readers.containers import joined, read_container_file
 from relax.readers.file import File
 from relax.readers.formats import FORMATS, detect
 from relax.readers.hints import Hints, column_choices, container_sides
+from relax.readers.sheets.containers import ContainerTable
 from relax.readers.sheets.numerals import MARKS
-from relax.readers.units import TIMES, length_option, sharing_last_unit
+from relax.readers.units import TIMES, Length, length_option, sharing_last_unit
 
 
 def read(
@@ -34,51 +36,93 @@ def read(
     encoding: str | None = None,
     trim: Any = None,
     pool_materials: bool = False,
+    containers: str | os.PathLike[str] | None = None,
+    guillotine: bool = False,
+    count: bool = False,
 ) -> list[Instance]:
     """The instances in a file, whose format is recognised by its content.
 
     `select` picks some, as in "1-3,7" or "okp*". `container`, `rotate`, `kerf`, `trim` and `max_weight` replace
-    what the file says. `pool_materials` lets all boxes share containers.
+    what the file says. `pool_materials` lets all boxes share containers. `containers` is a file with several kinds.
+    `guillotine` asks for cuts from edge to edge. `count` makes each box worth 1, with any number of copies unless
+    the file gives one.
     `open_axis` (from 0) is moved to the end, where a strip is open. `columns`, `decimal` and
     `encoding` settle what a spreadsheet leaves unclear. How a file was understood is logged to "relax".
     """
     changes = {"container": container, "rotate": rotate, "kerf": kerf, "max_weight": max_weight, "open_axis": open_axis}
     hints = {"format": format, "select": select, "columns": columns, "decimal": decimal, "encoding": encoding}
-    return [
-        located.instance for located in read_located(path, **changes, **hints, trim=trim, pool_materials=pool_materials)
-    ]
+    further = {"trim": trim, "pool_materials": pool_materials, "containers": containers, "guillotine": guillotine}
+    return [located.instance for located in read_located(path, **changes, **hints, **further, count=count)]
 
 
 def read_located(path: str | os.PathLike[str], **options: Any) -> list[Located]:
     """`read`, with the means to report later faults at their lines."""
-    option = options.get
+    hints, table = _hints(options)
+    file = File(Path(path), hints)
+    found = FORMATS[options.get("format") or detect(file)].parse(file)
+    if not found:
+        raise file.error("holds no instance")
+    chosen = found if options.get("select") is None else _selected(file, found, options["select"])
+    try:
+        return [located._replace(instance=changed(located, hints, options, table)) for located in chosen]
+    except InputError as error:
+        raise file.error(str(error)) from None
+
+
+def from_sizes(boxes: Sequence[str], **options: Any) -> Located:
+    """An instance from texts such as "40x24x60", or with copies "40x24x60:12", under the options of `read`."""
+    hints, table = _hints(options)
+    if not hints.container:
+        raise InputError("--box needs a container, such as --container 120x80x160")
+    typed = [text.partition(":") for text in boxes]
+    sizes = [
+        sharing_last_unit([length_option(side, "a side of --box") for side in TIMES.split(size)])
+        for size, _, _ in typed
+    ]
+    units = {side.unit for size in sizes for side in size}
+    unit = hints.container_unit or (next(iter(units)) if len(units) == 1 else None)
+    if not unit and len(units) > 1:
+        raise InputError("the boxes' units differ; end --container with its own unit")
+    entries = [
+        {"size": [side.in_unit(unit) for side in size], **({"copies": copies} if colon else {})}
+        for size, (_, colon, copies) in zip(sizes, typed, strict=True)
+    ]
+    located = checked({"container": hints.container_in(unit), "boxes": entries}, "boxes", lambda _: "--box")
+    return located._replace(instance=changed(located._replace(unit=unit), hints, options, table))
+
+
+def _hints(options: dict[str, Any]) -> tuple[Hints, ContainerTable | None]:
+    option, table = options.get, None
     for what, allowed in (("format", FORMATS), ("decimal", MARKS)):
         if option(what) not in (None, *allowed):
             raise InputError(f"{what} must be one of {', '.join(allowed)}, not {quoted(option(what))}")
+    container = None if option("container") is None else container_sides(options["container"])
+    if option("containers") is not None:
+        if container:
+            raise InputError("give either --container or --containers")
+        table = read_container_file(Path(options["containers"]), option("decimal"), option("encoding"))
+        container = [Length(max(sides), table.unit) for sides in zip(*(kind.size for kind in table.kinds), strict=True)]
     hints = Hints(
-        container=None if option("container") is None else container_sides(options["container"]),
+        container=container,
         columns=column_choices(option("columns")),
         decimal=option("decimal"),
         encoding=option("encoding"),
         rotate=option("rotate"),
         pool_materials=bool(option("pool_materials")),
         format_given=option("format") is not None,
+        counting=bool(option("count")),
     )
-    file = File(Path(path), hints)
-    found = FORMATS[option("format") or detect(file)].parse(file)
-    if not found:
-        raise file.error("holds no instance")
-    chosen = found if option("select") is None else _selected(file, found, options["select"])
-    try:
-        return [located._replace(instance=changed(located, hints, options)) for located in chosen]
-    except InputError as error:
-        raise file.error(str(error)) from None
+    return hints, table
 
 
-def changed(located: Located, hints: Hints, options: dict[str, Any]) -> Instance:
+def changed(located: Located, hints: Hints, options: dict[str, Any], table: ContainerTable | None = None) -> Instance:
     """The instance under the user's options, with lengths in the unit of its boxes."""
     instance, unit = located.instance, located.unit or hints.container_unit
-    given: dict[str, Any] = {"container": hints.container_in(unit)} if hints.container else {}
+    given: dict[str, Any] = {"guillotine": True} if options.get("guillotine") else {}
+    if table:
+        instance = joined(instance, table, unit)
+    elif hints.container:
+        given |= {"container": hints.container_in(unit), "containers": ()}
     if options.get("max_weight") is not None:
         if not any(box.weight for box in instance.boxes):
             raise InputError("a weight limit was given, but no box has a weight")
@@ -86,9 +130,13 @@ def changed(located: Located, hints: Hints, options: dict[str, Any]) -> Instance
     for key in ("kerf", "trim"):
         if options.get(key) is not None:
             given[key] = _lengths(options[key], key, unit, hints.container_unit)
+    if instance.containers and "containers" not in given:  # an option replaces what each container says
+        cleared = {key: None if key == "max_weight" else () for key in ("max_weight", "trim") if key in given}
+        given["containers"] = [replace(kind, **cast(dict[str, Any], cleared)) for kind in instance.containers]
     instance = replace(instance, **given) if given else instance
     instance = instance if hints.rotate is None else instance.with_rotation(hints.rotate)
     instance = instance.with_pooled_materials() if hints.pool_materials else instance
+    instance = instance.for_counting(located.uncounted) if hints.counting else instance
     return instance if options.get("open_axis") is None else instance.with_open_axis(options["open_axis"])
 
 

@@ -32,7 +32,8 @@ def covering_lp(run: Run) -> None:
     if (covering := start_covering(run.progress, tester, [], run.findings.rows)) is None:
         return
     covering.supply = Supply(run, filler_for(run.grid, "rebuilding") if run.grid.types > _FEW_TYPES else None).columns
-    covering.master.on_layout = lambda layout: layouts.add([layout])
+    if not run.grid.instance.guillotine:  # the tests pack freely
+        covering.master.on_layout = lambda layout: layouts.add([layout])
     branching = Branching(run, covering)
     for level in tester.levels:
         doubtful = covering.run(level)

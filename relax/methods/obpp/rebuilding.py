@@ -30,18 +30,23 @@ def applies(run: Run) -> bool:
     return RebuildingFiller.suits(grid) and grid.copies.sum() <= MOST_BOXES and not is_rounded(grid)
 
 
-def _prices(run: Run) -> Array:
+def first_prices(run: Run) -> Array:
     grid = run.grid
     return np.asarray(
         np.maximum(grid.volumes, np.asarray(grid.weights / (grid.max_weight or 1), dtype=float)) ** _POWER
     )
 
 
+def tuning_for(prices: Array, boxes_per_container: float, seed: int) -> Tuning:
+    growth = _GROWTHS[seed % len(_GROWTHS)] / max(4, boxes_per_container) ** 2
+    return Tuning(_TEMPERATURE * float(np.median(prices)), growth, fewest_removed=6.0, tries=0.6)
+
+
 def from_best(run: Run) -> None:
     """Empty the least filled container of the best packing."""
     for seed in count() if applies(run) else ():
         run.deadline.check(1e-3)
-        prices = _prices(run)
+        prices = first_prices(run)
         layouts = [layout for layout, repeat in run.progress.layouts for _ in range(repeat)]
         layouts.sort(key=lambda layout: -prices @ run.grid.selection_in(layout))
         if layouts:
@@ -56,14 +61,14 @@ def from_dives(run: Run) -> None:
     for seed in count():
         run.deadline.check(1e-3)
         if run.progress.layouts:
-            prices = (_prices(run) + diver.improve(_PRICING_ROUNDS)) / 2
+            prices = (first_prices(run) + diver.improve(_PRICING_ROUNDS)) / 2
             _rebuild(run, diver.dive(seed), prices, seed, _SLICES_FROM_DIVE)
 
 
 def from_layouts(run: Run, layouts: Sequence[Layout], seed: int) -> None:
     """Start from these containers. They may hold boxes twice, or lack some."""
     if applies(run):
-        _rebuild(run, layouts, _prices(run), seed, _SLICES_FROM_DIVE)
+        _rebuild(run, layouts, first_prices(run), seed, _SLICES_FROM_DIVE)
 
 
 def _rebuild(run: Run, layouts: Sequence[Layout], prices: Array, seed: int, slices: int) -> None:
@@ -75,8 +80,7 @@ def _rebuild(run: Run, layouts: Sequence[Layout], prices: Array, seed: int, slic
     for container, layout in enumerate(layouts[:aim]):
         state.load(container, layout)
     run.deadline.count(2e-5 * len(state.types))
-    growth = _GROWTHS[seed % len(_GROWTHS)] / max(4, len(state.types) / aim) ** 2
-    tuning = Tuning(_TEMPERATURE * float(np.median(prices)), growth, fewest_removed=6.0, tries=0.6)
+    tuning = tuning_for(prices, len(state.types) / aim, seed)
     for _ in range(slices):
         state.advance(tuning, run.deadline)
         if state.complete:

@@ -69,7 +69,17 @@ class _BeamSearch:
         smallest = np.minimum(sizes.min(axis=0, initial=shapes.container.max()), shapes.container)
         usable = np.array([_usable(sizes[:, axis], int(side)) for axis, side in enumerate(shapes.container)])
         self._cargo = Cargo(
-            shapes.container, shapes.max_weight, copies, prices, request.required, marks, merits, usable, smallest, d
+            shapes.container,
+            shapes.max_weight,
+            copies,
+            prices,
+            request.required,
+            marks,
+            merits,
+            usable,
+            smallest,
+            d,
+            shapes.guillotine,
         )
         longest = int(min(_MOST_PLACED, copies.sum()))
 

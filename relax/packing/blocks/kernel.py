@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relax.packing.blocks.generation import MOST_TYPES, Blocks
-from relax.packing.spaces import carve, copy_row
+from relax.packing.spaces import copy_row, take_out
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper, kernel
 
@@ -36,6 +36,7 @@ class Cargo(NamedTuple):
     smallest: Array
     #: 2 for a flat container, whose third faces do not count.
     dimensions: int
+    guillotine: bool
 
 
 class State(NamedTuple):
@@ -228,7 +229,8 @@ def _place(blocks: Blocks, cargo: Cargo, state: State, block: int, fresh: Array)
         state.path[row, 1 + axis] = state.placed[row, axis]
     for slot in range(MOST_TYPES):
         state.left[blocks.types[block, slot]] -= blocks.counts[block, slot]
-    state.numbers[_SPACES], work = carve(state.spaces, state.numbers[_SPACES], state.placed[row], cargo.smallest, fresh)
+    count, corners = state.numbers[_SPACES], state.placed[row]
+    state.numbers[_SPACES], work = take_out(state.spaces, count, corners, cargo.smallest, fresh, cargo.guillotine)
     state.numbers[_PLACED] += 1
     state.numbers[_PAYLOAD] -= blocks.weights[block]
     state.numbers[_WORK] += 2 * work + 40

@@ -69,7 +69,14 @@ class PinwheelFiller:
             ]
             if len(lengths) == 2:
                 layers.append(
-                    _Layer(thickness, Sheet(lengths, sizes[shapes][:, across], prices[shapes] * deep), shapes, deep)
+                    _Layer(
+                        thickness,
+                        Sheet(
+                            lengths, sizes[shapes][:, across], prices[shapes] * deep, guillotine=self._shapes.guillotine
+                        ),
+                        shapes,
+                        deep,
+                    )
                 )
         return layers
 

@@ -26,7 +26,7 @@ class Cells(NamedTuple):
 def improve(cells: Cells, start: int, largest_pinwheel: int, budget: int) -> tuple[int, int]:
     """Go through the cells from number `start`, the smaller first. Return the next number, and the work.
 
-    Pinwheels are tried in the last cell, and where i·j is at most `largest_pinwheel`.
+    Pinwheels are tried in the last cell, and where i·j is at most `largest_pinwheel`; nowhere if that is negative.
     """
     prices, across, up = cells.prices, cells.width_less, cells.height_less
     work, cell = 0, start
@@ -41,7 +41,8 @@ def improve(cells: Cells, start: int, largest_pinwheel: int, budget: int) -> tup
             if prices[i, y] + prices[i, up[j, y]] > best:
                 best, plan = prices[i, y] + prices[i, up[j, y]], (STACKED, y, 0, 0, 0)
         work += i + j
-        for x1 in range(1, i if i * j <= largest_pinwheel or cell == prices.size else 0):
+        wheels = i * j <= largest_pinwheel or (cell == prices.size and largest_pinwheel >= 0)
+        for x1 in range(1, i if wheels else 0):
             for x2 in range(x1 + 1, i if best < cells.ceilings[i, j] else 0):
                 wide, middle, narrow = across[i, x1], across[x2, x1], across[i, x2]
                 for y1 in range(1, j):

@@ -31,7 +31,7 @@ def lengths_that_matter(sizes: Array, side: int) -> Array | None:
 
 
 class Sheet:
-    def __init__(self, lengths: list[Array], sizes: Array, prices: Array) -> None:
+    def __init__(self, lengths: list[Array], sizes: Array, prices: Array, *, guillotine: bool) -> None:
         """`sizes` has a row (width, height) for each shape."""
         self._lengths = widths, heights = lengths
         fitting = (sizes[:, 0] <= widths[:, None, None]) & (sizes[:, 1] <= heights[:, None])
@@ -43,23 +43,22 @@ class Sheet:
             ceilings = np.floor(room / areas.min() + 1e-9) * prices[0]
         less = (np.searchsorted(each, each[:, None] - each, side="right") - 1 for each in lengths)
         self._cells = Cells(next(less), next(less), (fitting * prices).max(axis=2), ceilings * (1 - 1e-9), plans)
-        self._largest_pinwheel = 0
+        self._largest_pinwheel = -1 if guillotine else 0
+        self.finished = False
 
     @property
     def price(self) -> float:
         return float(self._cells.prices[-1, -1])
 
-    @property
-    def finished(self) -> bool:
-        return self.price >= self._cells.ceilings[-1, -1] or self._largest_pinwheel >= 2 * self._cells.prices.size
-
     def improve(self, deadline: Deadline) -> None:
         """One pass, with pinwheels in cells twice as large as in the pass before."""
         cell = 0
-        while cell < self._cells.prices.size:
+        while not self.finished and cell < self._cells.prices.size:
             deadline.check()
             cell, work = improve(self._cells, cell, self._largest_pinwheel, _SLICE)
             deadline.count(1e-4 + _SECONDS_PER_WORK * work)
+        is_last = not 0 <= self._largest_pinwheel < self._cells.prices.size
+        self.finished |= is_last or self.price >= self._cells.ceilings[-1, -1]
         self._largest_pinwheel = max(100, 2 * self._largest_pinwheel)
 
     def boxes(self) -> Iterator[tuple[int, int, int]]:

@@ -26,8 +26,9 @@ class RebuildingFiller:
     def suits(grid: IntegerGrid) -> bool:
         return bool(0 < most_that_fit(grid, grid.copies).sum() <= MOST_BOXES)
 
-    def __init__(self, grid: IntegerGrid) -> None:
-        self._grid, self._shapes = grid, Shapes.of(grid)
+    def __init__(self, grid: IntegerGrid, shapes: Shapes | None = None) -> None:
+        """`shapes` may have a smaller container than the grid."""
+        self._grid, self._shapes = grid, shapes or Shapes.of(grid)
 
     def fill(self, request: Request, deadline: Deadline) -> Iterator[Layout]:
         """Cool down again and again, until a whole cooling gains nothing. Later seeds cool more slowly."""

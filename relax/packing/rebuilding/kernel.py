@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relax.packing.rebuilding import maximal, skyline
+from relax.packing.rebuilding import guillotine, maximal, skyline
 from relax.packing.rebuilding.records import (
     BOX,
     CONTAINER,
@@ -28,8 +28,12 @@ from relax.packing.spaces import copy_row
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import by_record, helper, kernel
 
-preparer = by_record({skyline.Skyline: skyline.prepare, maximal.MaximalSpaces: maximal.prepare})
-filler = by_record({skyline.Skyline: skyline.fill, maximal.MaximalSpaces: maximal.fill})
+preparer = by_record(
+    {skyline.Skyline: skyline.prepare, maximal.MaximalSpaces: maximal.prepare, guillotine.Offcuts: guillotine.prepare}
+)
+filler = by_record(
+    {skyline.Skyline: skyline.fill, maximal.MaximalSpaces: maximal.fill, guillotine.Offcuts: guillotine.fill}
+)
 
 _TURNS = 1 << 30
 #: More than r boxes are taken out with the chance (fewest / r) ** tail.
@@ -54,6 +58,8 @@ class Tuning(NamedTuple):
     tries: float = 1.0
     #: The chance that the hole is at the top, and not around a random point.
     at_top: float = 0.5
+    #: Whether kept boxes slide one by one, which could spoil cuts from edge to edge.
+    pushes: bool = True
 
 
 @helper
@@ -135,20 +141,20 @@ def _refill(
 
 @helper
 def _gather(loading: Loading, container: int, scratch: Scratch) -> tuple[int, int]:
-    """List the container's boxes, and those outside that it admits. Return the two counts."""
+    """List the container's boxes, and those in no container. Return the two counts."""
     inside = waiting = 0
     for box in range(len(loading.places)):
         if loading.places[box, CONTAINER] == container:
             scratch.members[inside] = box
             inside += 1
-        elif loading.places[box, CONTAINER] < 0 and loading.admits[container, box]:
+        elif loading.places[box, CONTAINER] < 0:
             scratch.outside[waiting] = box
             waiting += 1
     return inside, waiting
 
 
 @helper
-def _keep(hole: Hole, places: Array, kept: int, up: int, scratch: Scratch) -> int:
+def _keep(hole: Hole, places: Array, kept: int, up: int, pushes: bool, scratch: Scratch) -> int:
     """Enter the first members as the boxes that stay, and push them away from the hole. Return the work."""
     d, work = len(hole.sides), 0
     for index in range(kept):
@@ -156,7 +162,7 @@ def _keep(hole: Hole, places: Array, kept: int, up: int, scratch: Scratch) -> in
         for axis in range(d):
             hole.kept[index, axis] = places[box, POSITION + axis]
             hole.kept[index, d + axis] = places[box, POSITION + axis] + hole.sizes[places[box, SHAPE], axis]
-    for turn in range(0 if np.random.random() < _ON_EVERY_AXIS else d - 1, d):
+    for turn in range(0 if np.random.random() < _ON_EVERY_AXIS else d - 1, d if pushes else 0):
         axis = (up + 1 + turn) % d
         work += push_aside(hole, kept, axis, scratch.centre[axis], scratch.order, scratch.whole_keys)
     return work
@@ -177,7 +183,7 @@ def _rebuild(
     farthest_first(hole, places, members, count, scratch.centre, scratch.keys)
     removed = int(min(count, tuning.fewest_removed / (1 - np.random.random()) ** (1 / _TAIL)))
     kept, payload, price_before = count - removed, loading.containers[container, d], 0.0
-    work = len(places) + 20 * count + 200 + _keep(hole, places, kept, up, scratch)
+    work = len(places) + 20 * count + 200 + _keep(hole, places, kept, up, tuning.pushes, scratch)
     offered = min(waiting, _MOST_OFFERED) if count else waiting
     for index in range(offered if offered < waiting else 0):
         drawn = np.random.randint(index, waiting)

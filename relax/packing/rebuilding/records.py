@@ -30,8 +30,6 @@ class Loading(NamedTuple):
 
     #: Containers × (sides, weight limit).
     containers: Array
-    #: Containers × boxes: which may go in which.
-    admits: Array
     places: Array
     #: The values, raised for boxes that keep being left out.
     prices: Array

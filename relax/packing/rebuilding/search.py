@@ -7,9 +7,10 @@ import numpy as np
 from relax.instance.grid import IntegerGrid
 from relax.packing.filler import Request
 from relax.packing.packing import Layout
+from relax.packing.rebuilding.guillotine import Offcuts
 from relax.packing.rebuilding.kernel import Tuning, search
 from relax.packing.rebuilding.maximal import MaximalSpaces
-from relax.packing.rebuilding.records import CONTAINER, POSITION, SHAPE, Boxes, Hole, Loading, Scratch
+from relax.packing.rebuilding.records import CONTAINER, POSITION, SHAPE, WEIGHT, Boxes, Hole, Loading, Scratch
 from relax.packing.rebuilding.skyline import Skyline
 from relax.packing.shapes import Shapes
 from relax.plumbing.arrays import Array
@@ -30,9 +31,9 @@ class Rebuilder:
         self.types = np.repeat(np.arange(grid.types), request.copies)
         self.boxes = _boxes(self.types, shapes, request, grid.volumes)
         n, d, values = len(self.types), grid.dimensions, self.boxes.values
-        places, admits = np.full((n, POSITION + d), -1), np.ones((len(containers), n), dtype=bool)
-        self.loading = Loading(containers, admits, places, values.copy(), places.copy(), np.full(1, -1.0))
-        self._method = (Skyline if d == 2 else MaximalSpaces).for_boxes(n, d)
+        places = np.full((n, POSITION + d), -1)
+        self.loading = Loading(containers, places, values.copy(), places.copy(), np.full(1, -1.0))
+        self._method = (Offcuts if shapes.guillotine else Skyline if d == 2 else MaximalSpaces).for_boxes(n, d)
         self._hole, self._scratch = Hole.for_boxes(n, shapes.sizes), Scratch.for_boxes(n, d)
         self._seeds, self._slice = count(request.seed << 16), _FIRST_SLICE
 
@@ -41,23 +42,26 @@ class Rebuilder:
         return bool((self.loading.best_places[:, CONTAINER] >= 0).all())
 
     def load(self, container: int, layout: Layout) -> None:
-        """Put the layout's boxes in, as far as they are still outside and lie within the container."""
+        """Put the layout's boxes in, as far as they are still outside and the container can take them."""
         places, sizes, d = self.loading.places, self._hole.sizes, len(self._hole.sides)
         singles = [
             (shape, *(position + sizes[shape] * steps))
             for shape, position, counts in zip(layout[:, 0], layout[:, 1 : 1 + d], layout[:, 1 + d :], strict=True)
             for steps in np.ndindex(*counts)
         ]
+        *sides, payload = self.loading.containers[container].tolist()
         for shape, *position in singles:
             free = np.flatnonzero((self.types == self._owner[shape]) & (places[:, CONTAINER] < 0))
-            if len(free) and (position + sizes[shape] <= self.loading.containers[container, :d]).all():
+            if len(free) and (position + sizes[shape] <= sides).all() and self.boxes.offers[free[0], WEIGHT] <= payload:
                 places[free[0]] = container, shape, *position
+                payload -= self.boxes.offers[free[0], WEIGHT]
 
     def advance(self, tuning: Tuning, deadline: Deadline) -> None:
         """One slice of work. They grow, since an easy request should end early, and a long one should seldom pause."""
         deadline.check()
         if isinstance(self._method, Skyline):  # which cannot fill a hole below other boxes
             tuning = tuning._replace(at_top=1.0)
+        tuning = tuning._replace(pushes=not isinstance(self._method, Offcuts))
         arrays = (self.boxes, self.loading, self._hole, tuning, self._scratch)
         work = search(self._method, *arrays, self._slice, next(self._seeds) % 2**32)
         self._slice = min(_LONGEST_SLICE, self._slice * 3 // 2)

@@ -128,12 +128,18 @@ def axis_doubts(table: Table, instance: Instance) -> Iterator[Caveat]:
             yield Caveat(f"{lies}, and boxes may not turn; for the long side, give --columns {swapped}")
 
 
-def unit_doubts(instance: Instance) -> Iterator[Caveat]:
+def unit_doubts(instance: Instance, *, may_be_tiny: bool = False) -> Iterator[Caveat]:
     """Boxes and a container whose sizes are so far apart that their units probably differ."""
     sides = [side for side in instance.container if side is not None]
     shares = [[Fraction(size) / side for size, side in zip(box.size, sides, strict=False)] for box in instance.boxes]
     filled = sum(math.prod(share) * box.copies for share, box in zip(shares, instance.boxes, strict=True))
-    if sides and max(map(max, shares)) <= _TINY and filled < _TINY and len(sides) == instance.dimensions:
+    if (
+        sides
+        and not may_be_tiny
+        and max(map(max, shares)) <= _TINY
+        and filled < _TINY
+        and len(sides) == instance.dimensions
+    ):
         yield _unit_caveat("smaller")
     elif sides and all(_too_long(box.size, sides) for box in instance.boxes):
         yield _unit_caveat("larger")

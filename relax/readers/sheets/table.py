@@ -29,8 +29,8 @@ def instance_of(sheet: Sheet, hints: Hints, **extras: Any) -> Located:
     if column := table.header.others.get("max_weight"):
         advice = f"give it with --max-weight, and --columns ignore={table.header.option_for(column)}"
         raise sheet.error(f"a weight limit does not belong in a column of the boxes; {advice}")
-    _refuse_unsaved_formulas(table)
-    table, caveats = _rows_in_use(table)
+    refuse_unsaved_formulas(table)
+    table, caveats = rows_in_use(table)
     numbers = quantities_of(table, hints, _NUMERIC)
     fields = {**numbers.others, **_names(table)}
     if "min_copies" in fields:
@@ -47,17 +47,20 @@ def instance_of(sheet: Sheet, hints: Hints, **extras: Any) -> Located:
         caveats += _apply_materials(table, numbers.thicknesses, boxes)
     container = hints.container_in(numbers.unit)
     sheet.note(_account(table, container))
-    instance, locate, _ = build({"name": sheet.name, "container": container, **extras, "boxes": boxes}, sheet.where)
+    instance, locate, _, uncounted = build(
+        {"name": sheet.name, **({} if "containers" in extras else {"container": container}), **extras, "boxes": boxes},
+        sheet.where,
+    )
     caveats += [
         *column_doubts(table, instance),
         *(axis_doubts(table, instance) if hints.rotate in (None, "none") else ()),
     ]
     if not (numbers.unit and hints.container_unit):
-        caveats += unit_doubts(instance)
-    return Located(replace(instance, caveats=tuple(caveats)), locate, numbers.unit)
+        caveats += unit_doubts(instance, may_be_tiny=hints.counting)
+    return Located(replace(instance, caveats=tuple(caveats)), locate, numbers.unit, uncounted)
 
 
-def _refuse_unsaved_formulas(table: Table) -> None:
+def refuse_unsaved_formulas(table: Table) -> None:
     described = [column for role, column in table.header.others.items() if role != "name"]
     for cell in (cell for column in (*table.header.axes, *described) for cell in table.cells(column)):
         if isinstance(cell.value, UnsavedFormula):
@@ -65,7 +68,7 @@ def _refuse_unsaved_formulas(table: Table) -> None:
             raise table.sheet.error(f"the formula {quoted(cell.value)} has no saved value; {advice}", cell.place)
 
 
-def _rows_in_use(table: Table) -> tuple[Table, list[Caveat]]:
+def rows_in_use(table: Table) -> tuple[Table, list[Caveat]]:
     """Without the rows that are switched off or have no copies."""
     others, caveats = table.header.others, []
     used = [True] * len(table.rows)
@@ -109,13 +112,13 @@ def _apply_materials(table: Table, thicknesses: list[str], boxes: list[dict[str,
     spellings: dict[str, str] = {}
     for box, words in zip(boxes, zip(*parts, strict=True), strict=False):
         name = " ".join(filter(None, words))
-        box["material"] = spellings.setdefault(_without_spelling(name), name) or None
+        box["material"] = spellings.setdefault(without_spelling(name), name) or None
     if any("" in part and any(part) for part in parts):
         advice = "fill them in, or let all parts share sheets with --pool-materials"
         yield Caveat(f"parts without a material or thickness are kept apart from the others; {advice}", ("obpp",))
 
 
-def _without_spelling(material: str) -> str:
+def without_spelling(material: str) -> str:
     """Two spellings of one material would get a sheet each, and so a bound that is too high."""
     return re.sub(r"[\s_]|(?<!\d)[-.,]|[-.,](?!\d)", "", unicodedata.normalize("NFKC", material).casefold())
 

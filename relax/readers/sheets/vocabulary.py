@@ -137,6 +137,20 @@ HARMLESS = _words(
     "кромка 備考 备注 色 颜色"
 )
 
+#: In a table of containers.
+CONTAINERS = _words(
+    "container containers bin bins sheet sheets board boards panel carton cartons box pallet truck platte behalter "
+    "karton panneau conteneur tablero contenedor caja pannello"
+)
+COSTS = _words("cost costs unitcost kosten cout coste costo custo kostnad koszt стоимость 費用 成本")
+STOCKS = _words(
+    "stock instock available availability inventory onhand on hand lager lagerbestand bestand vorrat verfugbar "
+    "disponible disponibles existencias scorta giacenza voorraad estoque 在庫 库存"
+)
+PAYLOADS = _words("payload maxweight maximumweight maxload nutzlast zuladung traglast tragkraft")
+LIMITS = _words("max maximum limit capacity load maximal maximale maximo massimo")
+MEASURES = _words("m m2 m3 sqm sqft sq ft kg lb area metre meter qm cbm")
+
 YES = _words("yes y true 1 x ✓ ✔ on ja j wahr oui vrai si sim verdadero vero waar tak ano да はい 是 ○")
 NO = _words("no n false 0 off nein falsch non faux nao falso nee onwaar nej nie ne нет いいえ 否")
 #: Under a title for the grain: the part may turn.

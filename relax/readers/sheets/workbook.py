@@ -30,14 +30,19 @@ def parse(file: File) -> list[Located]:
     }
     if skipped := [title for title, records in sheets.items() if records and tables and title not in tables]:
         file.note(f"skipped sheets without size columns: {', '.join(map(quoted, skipped))}")
-    found = []
-    for title, records in (tables or dict(islice(sheets.items(), 1))).items():
+    chosen = tables or dict(islice(sheets.items(), 1))
+    return [instance_of(_sheet(file, title, records, len(tables) > 1), file.hints) for title, records in chosen.items()]
 
-        def where(place: str, title: str = title) -> str:
-            return file.where(f"sheet {quoted(title)}" + (f", {place}" if place else ""))
 
-        found.append(instance_of(Sheet(title if len(tables) > 1 else file.path.stem, records, where), file.hints))
-    return found
+def filled_sheets(file: File) -> list[Sheet]:
+    return [_sheet(file, title, records, False) for title, records in _load(file).items() if records]
+
+
+def _sheet(file: File, title: str, records: list[Record], is_one_of_several: bool) -> Sheet:
+    def where(place: str) -> str:
+        return file.where(f"sheet {quoted(title)}" + (f", {place}" if place else ""))
+
+    return Sheet(title if is_one_of_several else file.path.stem, records, where)
 
 
 def _load(file: File) -> dict[str, list[Record]]:

@@ -21,14 +21,34 @@ from relax.scales.source import Source
 _SOLVER_STEPS = 2**24
 
 
-class Model(ABC):
+class Relaxation(ABC):
     """`problem` is a plain, unsolved `pulp.LpProblem`. Its names are numbered, and never taken from users' text."""
 
-    def __init__(self, source: Source, problem: Any) -> None:
+    def __init__(self, problem: Any) -> None:
         self.problem = problem
         #: The time that it took to build, until a result has counted it.
         self.building_seconds = 0.0
-        self._source = source
+
+    def write(self, path: str | Path) -> None:
+        """Write the problem to a file that ends in .lp or .mps."""
+        solver.write(self.problem, Path(path))
+
+    @abstractmethod
+    def add_violated_rows(self, solution: Solution, deadline: Deadline) -> bool:
+        """Return whether there were any."""
+
+    @property
+    @abstractmethod
+    def scale_names(self) -> dict[str, str]:
+        """The scales behind each row, by the name with which its constraints start."""
+
+
+class Model(Relaxation):
+    """A relaxation under one source of scales."""
+
+    def __init__(self, source: Source, problem: Any, prefix: str = "") -> None:
+        super().__init__(problem)
+        self._source, self._prefix = source, prefix
         self._rows: list[Row] = []
         self._known: set[tuple[bytes, int]] = set()
 
@@ -36,9 +56,14 @@ class Model(ABC):
         """Add the volume constraint under one function for each axis, after testing them on these boxes."""
         self._add_rows([from_functions(self._source.grid, functions)])
 
-    def write(self, path: str | Path) -> None:
-        """Write the problem to a file that ends in .lp or .mps."""
-        solver.write(self.problem, Path(path))
+    def add_violated_rows(self, solution: Solution, deadline: Deadline) -> bool:
+        self._source.deadline = deadline
+        held = [amounts(variables, solution) for variables in self._containers()]
+        return self._add_rows(row for each in held if each.any() for row in self._source.violated(each, 4))
+
+    @property
+    def scale_names(self) -> dict[str, str]:
+        return {f"{self._prefix}scale_{number}": row.name for number, row in enumerate(self._rows)}
 
     def _add_rows(self, rows: Iterable[Row]) -> bool:
         count = len(self._rows)
@@ -47,7 +72,7 @@ class Model(ABC):
             capacity = min(row.capacity, _SOLVER_STEPS)
             if (coefficients.tobytes(), capacity) not in self._known and coefficients.any():
                 self._known.add((coefficients.tobytes(), capacity))
-                self._constrain(f"scale_{len(self._rows)}", coefficients.tolist(), capacity)
+                self._constrain(f"{self._prefix}scale_{len(self._rows)}", coefficients.tolist(), capacity)
                 self._rows.append(row)
         return len(self._rows) > count
 
@@ -59,16 +84,12 @@ class Model(ABC):
         """For each container, the variable of each type."""
 
 
-def rounds(model: Model, solver_name: str, deadline: Deadline) -> Iterator[Solution]:
+def rounds(model: Relaxation, solver_name: str, deadline: Deadline) -> Iterator[Solution]:
     """Each round's solution, until one breaks no row of the source. Every round's dual bound holds."""
-    model._source.deadline = deadline
     while True:
         solution = solver.solve(model.problem, solver_name, deadline)
         yield solution
-        if solution.status != "optimal":
-            return
-        held = [amounts(variables, solution) for variables in model._containers()]
-        if not model._add_rows(row for each in held if each.any() for row in model._source.violated(each, 4)):
+        if solution.status != "optimal" or not model.add_violated_rows(solution, deadline):
             return
 
 

@@ -1,0 +1,90 @@
+"""One of several kinds of container."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from relax.instance import limits
+from relax.instance.box import Box
+from relax.instance.fields import Size, check_keys, read_field, read_list, read_name, read_sides
+from relax.instance.numbers import Number, exact, plain, show_size, whole
+from relax.instance.trim import Trim, inside, read_trim
+from relax.plumbing.errors import InputError
+from relax.plumbing.text import printable
+
+
+@dataclass(frozen=True, init=False)
+class Container:
+    """Its `cost` defaults to its volume. `copies` is the number in stock, and None means any number.
+
+    A container with a `material` takes only boxes of that material, or of none.
+    """
+
+    size: Size
+    cost: Number
+    copies: int | None
+    max_weight: Number | None
+    name: str | None
+    material: str | None
+    trim: Trim
+
+    def __init__(
+        self,
+        size: Iterable[Any],
+        cost: Any = None,
+        copies: Any = None,
+        *,
+        max_weight: Any = None,
+        name: str | None = None,
+        material: str | None = None,
+        trim: Any = 0,
+    ) -> None:
+        sides = read_sides(size, "size", may_be_open=False)
+        volume = plain(math.prod(sides))
+        is_volume = cost is None or (type(cost) is type(volume) and cost == volume)
+        vars(self).update(
+            size=sides,
+            cost=volume if is_volume else read_field("cost", exact, cost, zero=True),
+            copies=None if copies is None else read_field("copies", whole, copies, zero=True),
+            max_weight=None if max_weight is None else read_field("max_weight", exact, max_weight),
+            name=None if name is None else read_name(name),
+            material=None if material is None else read_name(material, "material"),
+            trim=read_trim(trim, sides),
+        )
+
+    @property
+    def room(self) -> Size:
+        """The sides less the trim."""
+        return tuple(side for side in inside(self.size, self.trim) if side is not None)
+
+    @property
+    def label(self) -> str:
+        return f"{printable(self.name)} ({show_size(self.size)})" if self.name else show_size(self.size)
+
+    def admits(self, box: Box) -> bool:
+        """Whether their materials agree."""
+        return self.material is None or box.material in (None, self.material)
+
+
+def read_containers(entries: object, trim: Any, max_weight: Any) -> tuple[Container, ...]:
+    """`trim` and `max_weight` apply to those that have none of their own."""
+    containers = read_list(entries, "containers", limits.CONTAINER_KINDS, "kinds")
+    for index, entry in enumerate(containers):
+        try:
+            kind = entry if isinstance(entry, Container) else _container(entry)
+            containers[index] = replace(kind, trim=kind.trim or trim, max_weight=kind.max_weight or max_weight)
+            if len(kind.size) != len(containers[0].size):
+                raise InputError(
+                    f"it has {len(kind.size)} sides, but the first has {len(containers[0].size)}", ("size",)
+                )
+        except InputError as error:
+            raise InputError(f"container {index + 1}: {error}", ("containers", index, *error.field)) from None
+    return tuple(containers)
+
+
+def _container(entry: Any) -> Container:
+    if not isinstance(entry, Mapping):
+        return Container(entry)
+    check_keys(entry, required=("size",), optional=("cost", "copies", "max_weight", "name", "material", "trim"))
+    return Container(**entry)

@@ -1,0 +1,1 @@
+"""The methods for bin packing with several kinds of container."""

@@ -1,0 +1,79 @@
+"""Bin packing with several kinds of container, where the objective is their total cost."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from relax.instance import Box, Container, Instance, Number
+from relax.instance.loads import Load
+from relax.instance.numbers import in_common_unit, plain, show
+from relax.plumbing.errors import InputError
+from relax.problems.problem import Problem
+
+if TYPE_CHECKING:
+    from relax.instance.grid import IntegerGrid
+
+
+class LeastCost(Problem):
+    name = "obpp"
+    summary = "A lower bound on the cost of the containers."
+    measure = "cost"
+    many_containers = True
+
+    def variant_for(self, instance: Instance) -> Problem:
+        return self
+
+    def grid(self, instance: Instance, *, merge: bool = True) -> "IntegerGrid":
+        """The grid of the least container that holds each kind. Packers work on it; bounds use each kind's own."""
+        from relax.instance.grid import IntegerGrid
+
+        kinds = instance.containers
+        for index, box in enumerate(instance.boxes):
+            if not any(_holds(kind, box) for kind in kinds):
+                materials = "" if any(kind.admits(box) for kind in kinds) else ", since none is of its material"
+                raise InputError(f"{instance.label(index)} fits in none of the containers{materials}", ("boxes", index))
+        limits = [kind.max_weight for kind in kinds if kind.max_weight is not None]
+        hull = replace(instance, containers=())
+        if limits:  # not through the constructor: a sum of weights may have more digits than any input
+            vars(hull)["max_weight"] = max(*limits, sum(box.weight * box.copies for box in instance.boxes))
+        return replace(IntegerGrid.of(hull, merge=merge), instance=instance)
+
+    def unit(self, grid: "IntegerGrid") -> tuple[Number, Number]:
+        return costs_in_steps(grid.instance)[1], 0
+
+    def rules_out(self, grid: "IntegerGrid", bound: int) -> bool:
+        return bound > most_cost(grid.instance)
+
+    def objective(self, instance: Instance, loads: Sequence[Load]) -> Number:
+        return plain(sum(instance.containers[load.container or 0].cost * load.repeat for load in loads))
+
+    def sentence(self, instance: Instance, bound: Number | None, answer: str | None) -> str:
+        return (
+            "The containers in stock cannot hold the boxes"
+            if bound is None
+            else f"Every packing costs at least {show(bound)}"
+        )
+
+
+LEAST_COST = LeastCost()
+
+
+def costs_in_steps(instance: Instance) -> tuple[list[int], Number]:
+    return in_common_unit((kind.cost for kind in instance.containers), "the costs")
+
+
+def usable_stock(instance: Instance) -> list[int]:
+    """Of each kind. No packing needs more containers than it has boxes."""
+    boxes = instance.box_count
+    return [boxes if kind.copies is None else min(boxes, kind.copies) for kind in instance.containers]
+
+
+def most_cost(instance: Instance) -> int:
+    """In steps. If every packing costs more than this, there is none."""
+    return sum(cost * count for cost, count in zip(costs_in_steps(instance)[0], usable_stock(instance), strict=True))
+
+
+def _holds(kind: Container, box: Box) -> bool:
+    if not kind.admits(box) or (kind.max_weight is not None and box.weight > kind.max_weight):
+        return False
+    return any(all(size <= side for size, side in zip(shape, kind.room, strict=True)) for shape in box.orientations())

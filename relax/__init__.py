@@ -4,8 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from relax import functions, paper, plots
+    from relax import functions, modelling, paper, plots
     from relax.bounding.comparison import compare
+    from relax.bounding.obstacles import Reason, why_not
     from relax.bounding.own_models import obpp_model, okp_model, solve_model
     from relax.bounding.result import Interrupted, Result
     from relax.bounding.run import bound
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 # Names are imported on first use, so that the command line starts quickly and the checker loads no solver.
 _HOMES = {
     "bounding.comparison": ("compare",),
+    "bounding.obstacles": ("Reason", "why_not"),
     "bounding.own_models": ("obpp_model", "okp_model", "solve_model"),
     "bounding.result": ("Interrupted", "Result"),
     "bounding.run": ("bound",),
@@ -45,6 +47,7 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Packing",
+    "Reason",
     "Result",
     "SolverError",
     "Status",
@@ -54,6 +57,7 @@ __all__ = [
     "from_frame",
     "functions",
     "generate",
+    "modelling",
     "obpp_model",
     "okp_model",
     "paper",
@@ -62,6 +66,7 @@ __all__ = [
     "solve_model",
     "study",
     "verify",
+    "why_not",
 ]
 
 

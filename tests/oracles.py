@@ -155,3 +155,54 @@ def lines(sizes, copies, length):
     """Every way to put boxes end to end."""
     every = product(*(range(count + 1) for count in copies))
     return [counts for counts in every if sum(map(math.prod, zip(sizes, counts, strict=True))) <= length]
+
+
+def fits_by_cuts(instance, counts, container=None):
+    """Exhaustive: one box, or a cut across the container with some of the boxes on either side."""
+
+    @cache
+    def fit(counts, sides):
+        boxes = [box for box, count in zip(instance.boxes, counts, strict=True) for _ in range(count)]
+        if sum(box.volume for box in boxes) > math.prod(sides):
+            return False
+        if len(boxes) < 2:
+            return not boxes or any(all(map(int.__le__, size, sides)) for size in boxes[0].orientations())
+        parts = [part for part in product(*(range(count + 1) for count in counts)) if any(part) and part != counts]
+        return any(
+            fit(part, (*sides[:axis], at, *sides[axis + 1 :]))
+            and fit(tuple(map(int.__sub__, counts, part)), (*sides[:axis], side - at, *sides[axis + 1 :]))
+            for axis, side in enumerate(sides)
+            for at in range(1, side // 2 + 1)
+            for part in parts
+        )
+
+    return fit(tuple(counts), tuple(container or instance.container))
+
+
+def least_cost(instance, fit=fits):
+    """With several kinds of container; None if the stock cannot suffice."""
+
+    def holds(kind, counts):
+        boxes = [box for box, count in zip(instance.boxes, counts, strict=True) for _ in range(count)]
+        materials = {box.material for box in boxes}
+        alike = len(materials) == 1 and (kind.material is None or materials <= {None, kind.material})
+        light = kind.max_weight is None or sum(box.weight for box in boxes) <= kind.max_weight
+        return alike and light and fit(instance, counts, kind.size)
+
+    kinds = list(enumerate(instance.containers))
+    loads = [(k, counts) for k, kind in kinds for counts in selections(instance) if holds(kind, counts)]
+
+    @cache
+    def least(left, stock):
+        if not any(left):
+            return 0
+        first = next(box for box, count in enumerate(left) if count)
+        costs = [math.inf]
+        for k, counts in loads:
+            if stock[k] != 0 and counts[first] and min(rest := tuple(map(int.__sub__, left, counts))) >= 0:
+                fewer = tuple(count - 1 if index == k and count else count for index, count in enumerate(stock))
+                costs.append(instance.containers[k].cost + least(rest, fewer))
+        return min(costs)
+
+    cost = least(tuple(box.copies for box in instance.boxes), tuple(kind.copies for kind in instance.containers))
+    return None if cost == math.inf else cost

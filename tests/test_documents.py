@@ -66,21 +66,28 @@ def test_links_lead_somewhere(page):
 
 def test_every_public_name_is_in_the_manual():
     manual = (ROOT / "docs" / "python.md").read_text()
-    names = [*relax.__all__, *relax.functions.__all__, *relax.paper.__all__, *relax.plots.__all__]
+    names = [
+        *relax.__all__,
+        *relax.functions.__all__,
+        *relax.paper.__all__,
+        *relax.plots.__all__,
+        *relax.modelling.__all__,
+    ]
     assert [name for name in names if not re.search(rf"`(\w+\.)*{name}\b", manual)] == []
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "models").glob("*.py")), ids=lambda path: path.name)
 def test_example_models_run_as_they_say(path, run):
     command = re.search(r"Run it: +python (.*)", path.read_text())[1].split()
-    assert re.match("No packing is worth more|Every packing takes", run(sys.executable, *command))
+    assert re.match("No packing is (worth more|lower)|Every packing (takes|costs)", run(sys.executable, *command))
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.name)
 def test_notebooks_reach_their_findings(path, monkeypatch):
-    """Each notebook asserts its own finding."""
+    """Each notebook asserts its own finding, and is stored with its outputs."""
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(path, as_version=4)
+    assert any("image/png" in output.get("data", ()) for cell in notebook.cells for output in cell.get("outputs", ()))
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": path.parent}}).execute()
     assert "assert " in [cell for cell in notebook.cells if cell.cell_type == "code"][-1].source
     assert notebook.cells[-1].source.startswith("## Finding")

@@ -35,3 +35,12 @@ def test_a_kernel_is_compiled_again_when_another_file_changes(tmp_path):
         )
         command = [sys.executable, "-c", "from relax.outer import run; print(run(1))"]
         assert int(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout) == factor + step
+
+
+def test_examples_never_replace_a_changed_file(cli, tmp_path):
+    cli("examples", "here")
+    cli("examples", "here")
+    assert "1223" in cli("okp", "here/data/front_page.json").stdout
+    (tmp_path / "here" / "models" / "okp_knapsack.py").write_text("mine")
+    assert "nothing was written" in cli("examples", "here", status=2).stderr
+    assert (tmp_path / "here" / "models" / "okp_knapsack.py").read_text() == "mine"

@@ -41,3 +41,34 @@ def test_gaps_history_and_profiles():
     assert [line.get_ydata()[-1] for line in plots.plot_profiles(frame, of="bound").lines] == [1] * 4
     result = relax.bound(instances[0], "okp")
     assert plots.plot_history(result).lines[0].get_ydata()[-1] == result.bound
+
+
+def test_a_label_is_shown_only_where_it_has_room():
+    boxes = [relax.Box([90, 100], name="door"), relax.Box([10, 10], name="a rather long name"), relax.Box([1, 1])]
+    ax = plots.plot_packing(relax.bound(relax.Instance([100, 100], boxes), "opp").packing)
+    ax.figure.canvas.draw()
+    assert sorted(text.get_text() for text in ax.texts) == ["", "2", "door"]
+
+
+def test_solid_containers_show_their_repeats_and_whole_ticks():
+    result = relax.bound(relax.Instance([4, 4, 4], [relax.Box([3, 3, 3], 5), relax.Box([4, 4, 4], 2)]), "obpp")
+    assert sorted(text.get_text() for text in plots.plot_packing(result.packing).texts) == ["× 2", "× 5"]
+    assert all(tick == round(tick) for tick in plots.plot_history(result).get_yticks())
+
+
+def test_a_result_without_a_packing_shows_its_boxes(data):
+    from relax.plots.figures import results_figure
+
+    result = relax.bound(*relax.read(data / "nine_cubes.json"), "opp", method="closed-form", scales="volume")
+    assert result.answer == "unknown" and len(results_figure([result]).axes[0].patches) == 2
+
+
+def test_dominance_and_the_frontier():
+    instances = [relax.generate("knapsack", 8, seed=seed) for seed in range(3)]
+    frame = relax.compare(instances, "okp", methods=["closed-form"], scales=["volume", "paper", "dff"])
+    frame["seconds"] = frame["scales"].map({"volume": 1, "paper": 3, "dff": 2})
+    diagram = plots.plot_dominance(frame)
+    assert [text.get_text().split()[-1] for text in diagram.texts] == ["dff", "paper", "volume"] and len(
+        diagram.lines
+    ) == 2
+    assert list(plots.plot_frontier(frame).lines[-1].get_xdata()) == [2, 1]

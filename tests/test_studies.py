@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -49,13 +50,13 @@ def test_table_summary_and_dominance(tmp_path):
     overall = study.summary().query("group == 'all'").set_index("scales")
     assert overall.loc["dff", "mean_gap"] < overall.loc["volume", "mean_gap"]
     assert study.dominance().query("group == 'all' and dominates")["cell"].tolist() == ["closed-form, dff"]
-    assert "2d-1\\_8" in (study.folder / "summary.tex").read_text()
     assert "| closed-form" in (study.folder / "summary.md").read_text()
     assert study.versions["pulp"] and study.options["time_limit"] == 10
 
 
 @pytest.mark.parametrize(
-    "change", [{"time_limit": 3}, {"scales": ["volume"]}, {"solver": "highs"}, {"instances": INSTANCES[1:]}]
+    "change",
+    [{"time_limit": 3}, {"solver": "highs"}, {"problem": "okp"}, {"instances": [replace(INSTANCES[0], kerf=1)]}],
 )
 def test_other_options_are_refused(tmp_path, change):
     arguments = {"instances": INSTANCES, "problem": "obpp", "out": tmp_path / "study", **GRID}
@@ -152,9 +153,7 @@ def test_names_stay_text_in_the_table_and_in_a_browser(tmp_path):
         assert [row["name"] for row in csv.DictReader(table)][::2] == ["'=1+1", *names[1:]]
     assert "\\[a\\]\\|\\$x\\$" in (folder / "summary.md").read_text()
     page = (folder / "report.html").read_text()
-    assert "<script" not in page and "http" not in page.replace(
-        page[page.index("base64,") : page.index("<h2>By group")], ""
-    )
+    assert "<script" not in page and "http" not in re.sub(r'base64,[^"]*', "", page)
     if not (browser := shutil.which("chromium")):
         pytest.skip("no chromium to render the report")
     flags = [
@@ -200,3 +199,64 @@ def test_a_cluster_that_loses_a_worker(tmp_path, write):
     assert timeless(remote) == timeless(
         relax.study(INSTANCES, "obpp", tmp_path / "local", **GRID, models=[model], time_limit=200)
     )
+
+
+def test_a_finished_study_takes_more_and_runs_only_the_new_rows(tmp_path, write):
+    out, journal = tmp_path / "study", tmp_path / "study" / "rows.jsonl"
+    model = write("own.py", "import relax\ndef model(i): return relax.obpp_model(i, 'volume')")
+    relax.study(INSTANCES[:2], "obpp", out, **GRID)
+    for more, rows in (({"methods": ["lp"]}, 8), ({"instances": INSTANCES[2:3]}, 12), ({"models": [model]}, 15)):
+        before = journal.read_text()
+        study = relax.study(**{"instances": INSTANCES[:2], "problem": "obpp", "out": out, "progress": False} | more)
+        assert journal.read_text().startswith(before) and len(journal.read_text().splitlines()) == rows
+    assert [json.loads(line)["full_effort"] for line in journal.read_text().splitlines()].count(True) == 3
+    assert set(study.table["packing_from"]) <= {"a separate run of auto"} and study.warnings == []
+    assert "not yet run" in relax.study(INSTANCES[3:4], "obpp", out, progress=False).warnings[0]
+    write("own.py", "import relax\ndef model(i): return relax.obpp_model(i, 'dff')")
+    with pytest.raises(InputError, match="differs in its model 'own'"):
+        relax.study(INSTANCES[:2], "obpp", out, models=[model])
+
+
+def test_a_study_is_verified_against_its_rows(cli, tmp_path):
+    folder = relax.study(INSTANCES[:3], "obpp", tmp_path / "study", **GRID).folder
+    assert "6 certificates and 3 packings hold, and none refused" in cli("verify", folder).stdout
+    rows = [json.loads(line) for line in (folder / "rows.jsonl").read_text().splitlines()]
+    rows[0]["bound"] += 1
+    (folder / "rows.jsonl").write_text("".join(json.dumps(row) + "\n" for row in rows))
+    shutil.copy(folder / "certificates" / "1-2.json", folder / "certificates" / "2-2.json")
+    (folder / "certificates" / "3-1.json").unlink()
+    packing = json.loads((folder / "packings" / "2-1.json").read_text())
+    packing["containers"][0]["blocks"][0]["position"][0] += 1000
+    (folder / "packings" / "2-1.json").write_text(json.dumps(packing))
+    refusals = cli("verify", folder, status=1).stderr
+    assert all(
+        cause in refusals for cause in ("than the row says", "different instance", "cannot be read", "sticks out")
+    )
+
+
+def test_the_findings_come_first(tmp_path):
+    folder = relax.study(INSTANCES, "obpp", tmp_path / "study", **GRID).folder
+    assert (folder / "summary.md").read_text().startswith("Strongest: \\[closed-form, dff\\]")
+    page = (folder / "report.html").read_text()
+    assert (
+        page.index("Worth their time") < page.index("At the time limit") < page.index("<img") < page.index("By group")
+    )
+
+
+@pytest.mark.parametrize("is_included", [False, True])
+def test_the_latex_compiles_and_fits_whatever_the_names(tmp_path, is_included):
+    from relax.studies.latex import latex_of
+    from relax.studies.tables import Table
+
+    if not shutil.which("pdflatex"):
+        pytest.skip("no pdflatex")
+    names = ['[a]*_#$%&{}\\^~<>|`"--', "棚板 größe é Ωő\x00", "W" * 300, *(f"group {k}" for k in range(90))]
+    headers = ["group", "volume", "generated", "generated+" + "m" * 40, *names[:2], "dff", "bar"]
+    wide = Table(names[0], headers, [[name, *["12345.67"] * 7] for name in names])
+    (tmp_path / "summary.tex").write_text(latex_of([wide, Table("x", names[:2], [[names[2]] * 2] * 9)]))
+    (tmp_path / "paper.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{summary}after\end{document}"
+    )
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper" if is_included else "summary"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout[-2000:]

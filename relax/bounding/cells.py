@@ -19,11 +19,17 @@ from relax.scales.source import SOURCES
 _UNBUILT = "the time ran out while the model file was building, so there is no bound"
 
 
+#: This cell packs with full effort. Where a comparison lacks it, the same run is made for its packing alone.
+_BEST = ("auto", "generated")
+FULL_EFFORT = "a separate run of auto"
+
+
 @dataclass(frozen=True)
 class Cell:
     problem: str
-    #: None for a plugin's own model.
-    method: str | None
+    #: For a plugin's own model, its label.
+    method: str
+    #: "own" for a plugin's own model.
     scales: str
     time_limit: float
     solver: str
@@ -34,19 +40,29 @@ class Cell:
 
     @property
     def labels(self) -> tuple[str, str]:
-        if self.plugin is None:
-            return str(self.method), self.scales
-        return (self.method, f"{self.scales}+{self.plugin.name}") if self.method else (self.plugin.name, "own")
+        return self.method, f"{self.scales}+{self.plugin.name}" if self.plugin and self.scales != "own" else self.scales
 
-    def row(self, instance: Instance) -> dict[str, Any]:
-        """Plain JSON values, with exact numbers. A failure becomes a row too."""
+    def row(self, instance: Instance, *, with_proofs: bool = False) -> dict[str, Any]:
+        """Plain JSON values, with exact numbers. A failure becomes a row too.
+
+        `with_proofs` adds the documents `certificate` and `packing`, where there are any.
+        """
         try:
             result = self._result(instance)
-            packed = result.packing_value
+            packing, origin = result.packing, ", ".join(self.labels)
             if self.adds_packing:
-                packed = bound(
-                    instance, self.problem, method="closed-form", scales="volume", time_limit=self.time_limit, pack=True
-                ).packing_value
+                best = bound(instance, self.problem, time_limit=self.time_limit, threads=self.threads).packing
+                if best and not (packing and result.definition.stronger(best.value, packing.value)):
+                    packing, origin = best, FULL_EFFORT
+            has_proof = (
+                self.scales != "own"
+                and result.answer != "unknown"
+                and (result.certified or not result.definition.decides)
+            )
+            proofs = {
+                "certificate": result.certificate() if with_proofs and has_proof else None,
+                "packing": packing.to_document() if with_proofs and packing else None,
+            }
         except OutOfTime as error:
             missing = {"status": "time_limit", "seconds": self.time_limit, "message": str(error) or _UNBUILT}
             return {**self.failed(instance, error), **missing}
@@ -56,11 +72,14 @@ class Cell:
             **self._head(instance),
             "bound": None if result.bound is None else to_json(result.bound),
             "answer": result.answer,
-            "packing_value": None if packed is None else to_json(packed),
+            "packing_value": packing and to_json(packing.value),
+            "packing_from": packing and origin,
+            "full_effort": self.adds_packing or self.labels == _BEST,
             "seconds": round(result.seconds, 4),
             "status": result.status,
             "certified": result.certified,
             "message": "; ".join(result.warnings),
+            **{key: document for key, document in proofs.items() if document},
         }
 
     def failed(self, instance: Instance, error: BaseException) -> dict[str, Any]:
@@ -88,7 +107,7 @@ class Cell:
             return bound(
                 instance,
                 self.problem,
-                method=str(self.method),
+                method=self.method,
                 scales=self.scales,
                 time_limit=self.time_limit,
                 **options,
@@ -97,14 +116,10 @@ class Cell:
 
         functions = plugin.get("FUNCTIONS") or ()  # runs the file, if this process has not
         deadline = Deadline(self.time_limit)
-        if self.method is None:
-            result = solve_within(plugin.call("model", instance, deadline), instance, self.solver, deadline)
-            if result.problem != self.problem:
-                raise InputError(
-                    f"a model for {self.problem} must {'maximise' if PROBLEMS[self.problem].maximises else 'minimise'}"
-                )
-            return result
-        own_scales = plugin.call("scales", instance, deadline, list) if plugin.get("scales") else ()
+        if self.scales == "own":
+            model = plugin.call(plugin.models[self.method], instance, deadline)
+            return solve_within(model, instance, self.solver, deadline, self.problem)
+        own_scales = plugin.call(plugin.get("scales"), instance, deadline, list) if plugin.get("scales") else ()
         building = deadline.elapsed
         options |= {"functions": functions, "own_scales": own_scales, "time_limit": max(deadline.remaining, 1e-9)}
         result = bound(instance, self.problem, method=self.method, scales=self.scales, **options)
@@ -127,18 +142,21 @@ def cells_of(
     ]
     for method, source in pairs:
         check_options(problem, method, source, time_limit, solver)
-    packs = any(METHODS[problem].by_name[method].packs for method, _ in pairs)
-    cells = [
-        Cell(problem, *pair, time_limit, solver, threads, adds_packing=not packs and not k)
-        for k, pair in enumerate(pairs)
-    ]
+    cells = [Cell(problem, *pair, time_limit, solver, threads) for pair in pairs]
     for path in [models] if isinstance(models, str | os.PathLike) else models:
         plugin = Plugin.load(path, problem)
         cells += [Cell(problem, *pair, time_limit, solver, threads, plugin) for pair in pairs if plugin.adds_scales]
-        cells += [Cell(problem, None, "own", time_limit, solver, threads, plugin)] if plugin.get("model") else []
+        cells += [Cell(problem, label, "own", time_limit, solver, threads, plugin) for label in plugin.models]
     if len({cell.labels for cell in cells}) < len(cells):
         raise InputError("model files must have different names")
     return cells
+
+
+def with_one_packing(cells: Sequence[Cell]) -> list[Cell]:
+    """The cells for one instance, of which one packs it with full effort. OPP has no gap, and needs none."""
+    if not cells or PROBLEMS[cells[0].problem].decides or any(cell.labels == _BEST for cell in cells):
+        return list(cells)
+    return [replace(cells[0], adds_packing=True), *cells[1:]]
 
 
 def _each(chosen: Sequence[str] | None, known: dict[str, Any]) -> list[str]:

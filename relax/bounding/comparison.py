@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from relax.bounding.cells import cells_of
+from relax.bounding.cells import cells_of, with_one_packing
 from relax.instance import Instance, Number
 from relax.instance.numbers import outward
 from relax.plumbing.errors import InputError
@@ -19,7 +19,7 @@ Known = Number | str
 
 COLUMNS = (
     *("instance", "name", "problem", "method", "scales", "bound", "answer", "best_packing", "gap", "closed"),
-    *("contradicts", "seconds", "status", "certified", "rotate", "message"),
+    *("contradicts", "seconds", "status", "certified", "rotate", "message", "packing_from"),
 )
 
 
@@ -37,9 +37,10 @@ def compare(
     """One row for each instance, method and source of scales; by default all of them.
 
     `models` are Python files with your own model, functions or scales. `gap` is the percentage between a
-    row's bound and the best packing that any row found for its instance.
+    row's bound and the best packing of its instance, which is looked for once with full effort. `packing_from` says
+    where that came from.
     """
-    cells = cells_of(problem, methods, scales, models, time_limit, solver, threads)
+    cells = with_one_packing(cells_of(problem, methods, scales, models, time_limit, solver, threads))
     rows = [{"instance": k, **cell.row(each)} for k, each in enumerate(instance_list(instances)) for cell in cells]
     return frame_of(scored(rows))
 
@@ -53,11 +54,15 @@ def instance_list(instances: Instance | Iterable[Instance]) -> list[Instance]:
 
 def scored(rows: Sequence[Mapping[str, Any]], reference: Mapping[str, Known] | None = None) -> list[dict[str, Any]]:
     """The rows, each compared exactly with the best that is known of its instance."""
-    packed: dict[int, list[Number]] = {}
+    # For each instance, the values of packings with the first source of each.
+    packed: dict[int, dict[Number, str]] = {}
     for row in rows:
-        known = (reference or {}).get(row["name"])
-        values = [row.get("packing_value"), {"yes": 1, "no": None}[known] if isinstance(known, str) else known]
-        packed.setdefault(row["instance"], []).extend(Fraction(str(value)) for value in values if value is not None)
+        known, sources = (reference or {}).get(row["name"]), packed.setdefault(row["instance"], {})
+        if row.get("packing_value") is not None:
+            origin = row.get("packing_from") or f"{row['method']}, {row['scales']}"
+            sources.setdefault(Fraction(str(row["packing_value"])), origin)
+        if known not in (None, "no"):
+            sources.setdefault(Fraction(1 if known == "yes" else str(known)), "the reference")
     found = []
     for row in rows:
         problem, answer = PROBLEMS[row["problem"]], row.get("answer")
@@ -68,6 +73,7 @@ def scored(rows: Sequence[Mapping[str, Any]], reference: Mapping[str, Known] | N
         scores = {
             "bound": None if bound is None else outward(bound, up=upper),
             "best_packing": None if best is None else outward(best, up=not upper),
+            "packing_from": None if best is None else packed[row["instance"]][best],
             "gap": problem.gap(bound, best),
             "closed": answer in ("yes", "no") or (bound is not None and bound == best),
             "contradicts": cuts_off or (answer == "yes" and (reference or {}).get(row["name"]) == "no"),

@@ -8,18 +8,23 @@ from typing import Any
 
 import pulp
 
+from relax.bounding.model_solution import record
 from relax.bounding.plugin import BUILDING
 from relax.bounding.result import Result, file_warnings
 from relax.bounding.run import bound, check_options
 from relax.instance import Instance, Number
 from relax.instance.numbers import plain
+from relax.methods.kinds.models import assignment_model
+from relax.methods.run import Run
 from relax.plumbing.clock import Deadline, OutOfTime
 from relax.plumbing.errors import InputError, SolverError
-from relax.problems import OBPP, OKP, Problem
+from relax.problems import OBPP, OKP, PROBLEMS, SPP, Problem
+from relax.problems.least_cost import LEAST_COST
 from relax.proofs.progress import Progress
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
+from relax.relaxations.models.kinds import KindsModel
 from relax.relaxations.models.knapsack import KnapsackModel
-from relax.relaxations.models.row_generation import Model, rounds
+from relax.relaxations.models.row_generation import Relaxation, rounds
 from relax.relaxations.models.solution import Solution
 from relax.relaxations.models.solver import solve
 from relax.relaxations.models.vector_packing import VectorPackingModel
@@ -56,71 +61,96 @@ def okp_model(
 
 def obpp_model(
     instance: Instance, scales: str = "generated", *, containers: int | None = None, time_limit: float = 10
-) -> VectorPackingModel:
+) -> VectorPackingModel | KindsModel:
     """Vector packing, unsolved, with the rows behind L_OBPP. `solve_model` adds further ones.
 
-    `containers` is how many the model may use: by default as many as the built-in packer needs. Give more if
-    your own constraints may call for more. `time_limit` is as for `okp_model`.
+    `containers` is how many the model may use, of each kind: by default as many as a quick packing needs, or as its
+    cost would buy. Give more if your own constraints may call for more. `time_limit` is as for `okp_model`.
     """
-    source, deadline = _source(instance, OBPP, scales, time_limit)
+    source, deadline = _source(instance, OBPP.variant_for(instance), scales, time_limit)
     options: dict[str, Any] = {"pack": containers is None, "time_limit": max(deadline.remaining, 1e-9)}
     known = bound(instance, "obpp", method="closed-form", scales=scales, **options)
-    count = containers or int(known.packing_value or instance.box_count)
-    rows = [*source.fixed, *source.largest(source.grid.copies, 3)]
-    model = VectorPackingModel(source, rows, max(count, int(known.bound or 0)), int(known.bound or 0))
+    model: VectorPackingModel | KindsModel
+    if instance.containers:
+        progress = Progress(LEAST_COST, source.grid, deadline)
+        progress.incumbent = None if known.packing_value is None else int(progress.to_steps(known.packing_value))
+        model = assignment_model(Run.of(progress, source), containers)
+    else:
+        count = containers or int(known.packing_value or instance.box_count)
+        rows = [*source.fixed, *source.largest(source.grid.copies, 3)]
+        model = VectorPackingModel(source, rows, max(count, int(known.bound or 0)), int(known.bound or 0))
     model.building_seconds = deadline.elapsed
     return model
 
 
-def solve_model(model: Any, instance: Instance, *, time_limit: float = 10, solver: str = "cbc") -> Result:
+def solve_model(
+    model: Any, instance: Instance, *, time_limit: float = 10, solver: str = "cbc", problem: str | None = None
+) -> Result:
     """The dual bound of a model from `okp_model` or `obpp_model`, or of any `pulp.LpProblem`. It is not certified.
 
-    A problem that maximises is taken for an OKP relaxation, and one that minimises for an OBPP relaxation.
+    The variables get their `varValue`, and the result's `solution` has tables of values, slacks and duals. `problem`
+    says what the model relaxes. By default that is OKP if it maximises, and otherwise OBPP, or SPP for an open strip.
     """
-    check_options("okp", "milp", "volume", time_limit, solver)
-    result = solve_within(model, instance, solver, Deadline(time_limit))
-    if isinstance(model, Model):
+    check_options("okp" if problem is None else problem, "auto", "volume", time_limit, solver)
+    result = solve_within(model, instance, solver, Deadline(time_limit), problem, with_solution=True)
+    if isinstance(model, Relaxation):
         result, model.building_seconds = replace(result, seconds=result.seconds + model.building_seconds), 0
     return result
 
 
-def solve_within(model: Any, instance: Instance, solver: str, deadline: Deadline) -> Result:
-    problem = model.problem if isinstance(model, Model) else model
+def solve_within(
+    model: Any, instance: Instance, solver: str, deadline: Deadline, name: str | None, *, with_solution: bool = False
+) -> Result:
+    problem = model.problem if isinstance(model, Relaxation) else model
     if not isinstance(problem, pulp.LpProblem) or problem.objective is None:
         raise InputError(f"a model must be a PuLP problem with an objective, not {type(model).__name__}")
-    upper = problem.sense == pulp.LpMaximize
+    relaxed = _relaxed(instance, name, maximises=problem.sense == pulp.LpMaximize)
     solutions: list[Solution] = []
     finished = False
     with suppress(OutOfTime):
-        solutions += rounds(model, solver, deadline) if isinstance(model, Model) else [solve(problem, solver, deadline)]
+        solutions += rounds(model, solver, deadline) if model is not problem else [solve(problem, solver, deadline)]
         finished = solutions[-1].status == "optimal"
     if solutions and solutions[-1].status == "infeasible":
         raise SolverError(f"{solver} calls the model infeasible, which gives no bound")
-    bounds = [_outward(problem, solution, upper) for solution in solutions if solution.bound is not None]
+    bounds = [_outward(problem, each, relaxed, instance) for each in solutions if each.bound is not None]
     if not bounds:
         raise _NoBoundInTime(f"{solver} found no bound within the time limit")
-    status = "complete" if finished else "time_limit"
-    best, relaxed = (min(bounds), OKP) if upper else (max(bounds), OBPP)
+    best, status = (min if relaxed.maximises else max)(bounds), "complete" if finished else "time_limit"
     warnings = tuple(file_warnings(instance, relaxed, best))
-    return Result(instance, relaxed.name, "own", "own", best, status, False, deadline.elapsed, warnings=warnings)
+    result = Result(instance, relaxed.name, "own", "own", best, status, False, deadline.elapsed, warnings=warnings)
+    if with_solution and (last := next((each for each in reversed(solutions) if each.values), None)):
+        return replace(result, solution=record(problem, last, {} if model is problem else model.scale_names))
+    return result
+
+
+def _relaxed(instance: Instance, name: str | None, *, maximises: bool) -> Problem:
+    usual = OKP if maximises else SPP if instance.container[-1] is None else OBPP
+    relaxed = usual if name is None else PROBLEMS[name]
+    if relaxed.decides:
+        raise InputError("a model gives a bound, so it cannot be for opp")
+    if relaxed.maximises != maximises:
+        raise InputError(f"a model for {relaxed.name} must {'maximise' if relaxed.maximises else 'minimise'}")
+    return relaxed.variant_for(instance)
 
 
 def _source(instance: Instance, problem: Problem, scales: str, time_limit: float) -> tuple[Source, Deadline]:
-    check_options(problem.name, "milp", scales, time_limit, "cbc")
+    check_options(problem.name, "auto", scales, time_limit, "cbc")
     row = BUILDING.get()
     deadline = Deadline(min(time_limit, _BUILDING_SHARE * row.remaining) if row else time_limit)
     return Source(problem.grid(instance, merge=False), SOURCES[scales]), deadline
 
 
-def _outward(problem: Any, solution: Solution, upper: bool) -> Number:
+def _outward(problem: Any, solution: Solution, relaxed: Problem, instance: Instance) -> Number:
+    """With room for the solver's tolerance. A lower bound then rises to the next value that a packing can have."""
     value = Fraction(solution.bound or 0)
     terms = [(variable.cat == "Integer", weight) for variable, weight in problem.objective.items()]
     whole = all(integer and weight == int(weight) for integer, weight in [*terms, (True, problem.objective.constant)])
     if whole and solution.status == "optimal" and abs(value) < 10**8:
         return round(value)
     slack = abs(value) / 10**7
-    if not upper:
-        return math.ceil(value - slack - Fraction(1, 10**6))
+    if not relaxed.maximises:
+        unit, offset = (1, 0) if relaxed is OBPP else relaxed.unit(relaxed.grid(instance))
+        return plain(math.ceil((value - slack + offset) / unit - Fraction(1, 10**6)) * unit - offset)
     if whole:
         return math.floor(value + slack + Fraction(1, 10**6))
     # Seven significant digits, rounded up.

@@ -18,6 +18,7 @@ from relax.instance import Instance
 from relax.plumbing.clock import Deadline
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import printable
+from relax.problems import PROBLEMS
 
 #: The time limit of the row whose model is being built in this thread, if any.
 BUILDING: ContextVar[Deadline | None] = ContextVar("building", default=None)
@@ -42,18 +43,34 @@ class Plugin:
             _run(plugin)
         except (Exception, SystemExit) as error:
             raise InputError(f"{printable(path)}: cannot be loaded ({describe(error, whole)})") from None
-        if not (plugin.get("model") or plugin.adds_scales):
-            raise InputError(f"{printable(path)}: defines none of model(instance), FUNCTIONS and scales(instance)")
-        if plugin.get("PROBLEM") not in (None, problem) or (plugin.get("model") and problem not in ("okp", "obpp")):
+        if not isinstance(plugin.get("MODELS") or {}, dict):
+            raise InputError(f"{printable(path)}: MODELS must be a dict of functions, by their names")
+        if not (plugin.models or plugin.adds_scales):
+            raise InputError(
+                f"{printable(path)}: defines none of model(instance), MODELS, FUNCTIONS and scales(instance)"
+            )
+        if plugin.get("PROBLEM") not in (None, problem) or (plugin.models and PROBLEMS[problem].decides):
             raise InputError(f"{printable(path)}: is not for {problem}")
         return plugin
+
+    @property
+    def models(self) -> dict[str, Callable[[Instance], Any]]:
+        """By the label of their rows."""
+        several = {f"{self.name}-{key}": function for key, function in (self.get("MODELS") or {}).items()}
+        return several or ({self.name: self.get("model")} if self.get("model") else {})
 
     def get(self, name: str) -> Any:
         return getattr(_run(self), name, None)
 
-    def call(self, name: str, instance: Instance, deadline: Deadline, then: Callable[[Any], Any] | None = None) -> Any:
+    def call(
+        self,
+        function: Callable[[Instance], Any],
+        instance: Instance,
+        deadline: Deadline,
+        then: Callable[[Any], Any] | None = None,
+    ) -> Any:
         """Call one of the file's functions. At the deadline it is interrupted and left, and `OutOfTime` is raised."""
-        function, outcome = self.get(name), Future[Any]()
+        outcome = Future[Any]()
 
         def work() -> None:
             BUILDING.set(deadline)
@@ -84,6 +101,8 @@ class Plugin:
 def describe(error: BaseException, script: Path | None = None) -> str:
     """With the last line that it passed in the script or a file beside it."""
     text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, TypeError) and "Fraction" in text:
+        text += " (PuLP 4 takes no fractions; write float(...) around the number)"
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if script and Path(frame.filename).parent == script.parent]
     return printable(f"{text}, in {Path(own[-1].filename).name} on line {own[-1].lineno}" if own else text)

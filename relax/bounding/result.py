@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from textwrap import indent
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from relax.bounding.contents import container_document, contents_document, contents_lines
 from relax.instance import Instance, Number
@@ -20,6 +20,9 @@ from relax.proofs.certificate import certificate_of, certificate_of_choices, cer
 from relax.proofs.explain import explanation, leading_row, weightiest_row
 from relax.proofs.progress import Progress
 from relax.scales.conservative import ConservativeScale
+
+if TYPE_CHECKING:
+    from relax.bounding.model_solution import ModelSolution
 
 History = tuple[tuple[float, Number], ...]
 
@@ -64,6 +67,8 @@ class Result:
     packing_history: History = ()
     #: For OPP on a list of containers, the result for each by its index, the cheapest first.
     choices: Mapping[int, "Result"] = field(default_factory=dict, hash=False)
+    #: From `solve_model`, if the solver found one.
+    solution: "ModelSolution | None" = field(default=None, compare=False)
 
     @classmethod
     def of(cls, progress: Progress, method: str, scales: str, *, trusts_solver: bool, with_packing: bool) -> "Result":

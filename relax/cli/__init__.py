@@ -7,7 +7,7 @@ import sys
 
 import click
 
-from relax.cli import bounds, comparing, instances, verifying
+from relax.cli import bounds, comparing, examples, instances, verifying
 from relax.cli.options import warn
 from relax.plumbing.errors import InputError, SolverError
 
@@ -25,6 +25,7 @@ for _command in (
     verifying.verify,
     instances.convert,
     instances.generate,
+    examples.examples,
 ):
     relax.add_command(_command)
 

@@ -41,10 +41,10 @@ def _grid_settings(given: dict[str, Any]) -> dict[str, Any]:
 @options.reading
 def compare(problem: str, files: Sequence[Path], plot: Path | None, as_json: bool, **given: Any) -> None:
     """Methods and scales side by side, for okp, obpp, spp or opp."""
-    from relax.bounding.cells import cells_of
+    from relax.bounding.cells import cells_of, with_one_packing
     from relax.bounding.comparison import frame_of, scored
 
-    cells = cells_of(problem, **_grid_settings(given))
+    cells = with_one_packing(cells_of(problem, **_grid_settings(given)))
     instances = options.load(files, given, problem)
     options.check_outputs(options.inputs(files, given), plot=plot)
     table, status = [], 0
@@ -75,6 +75,7 @@ def compare(problem: str, files: Sequence[Path], plot: Path | None, as_json: boo
 def study(problem: str, files: Sequence[Path], out: Path, plot: Path | None, **given: Any) -> None:
     """Like compare, but saved row by row, with summaries and a report."""
     from relax import studies
+    from relax.studies.tables import overview
 
     settings = _grid_settings(given) | {key: given.pop(key) for key in ("reference", "jobs", "scheduler")}
     instances = [located.instance for located in options.load(files, given, problem)]
@@ -82,8 +83,8 @@ def study(problem: str, files: Sequence[Path], out: Path, plot: Path | None, **g
         out.mkdir(parents=True)
     options.check_outputs(options.inputs(files, given), plot=plot)
     result = studies.study(instances, problem, out, **settings)
-    click.echo(result.summary_text("simple"))
-    click.echo(f"\nSaved in {printable(out)}: results.csv, summary.md, summary.tex and report.html.")
+    click.echo(overview(result, "simple"))
+    click.echo(f"\nSaved in {printable(out)}: report.html, results.csv, summary.md, summary.tex, and the proofs.")
     if plot:
         _draw(result.table, plot)
     sys.exit(_report_faults(result.table.to_dict("records")))
@@ -108,7 +109,7 @@ def _print_rows(rows: Sequence[Mapping[str, Any]], as_json: bool) -> None:
         packed = (
             ""
             if first["best_packing"] is None or PROBLEMS[first["problem"]].decides
-            else f", best packing {first['best_packing']}"
+            else f", best packing {first['best_packing']} (from {printable(first['packing_from'])})"
         )
         click.echo(f"{printable(first['name'])}: {first['problem']}, rotation {first['rotate']}{packed}")
         cells = [

@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from relax.cli import options
 from relax.cli.options import FILE, warn
 from relax.instance.document import decode_json
 from relax.plumbing.errors import CertificateError, InputError
-from relax.plumbing.text import printable
+from relax.plumbing.text import counted, printable
 
 _MOST_BYTES = 64 * 2**20
 _SPACE = re.compile(r"\s*")
@@ -29,9 +30,13 @@ _SPACE = re.compile(r"\s*")
 )
 @options.reading
 def verify(certificate: Path, instance: Path | None, time_limit: float, **reading: Any) -> None:
-    """Check certificates, with integers only and no solver."""
+    """Check certificates, with integers only and no solver; or all certificates and packings in a study's folder."""
     from relax import checker
 
+    if certificate.is_dir():
+        if instance or any(value is not None for value in reading.values()):
+            raise InputError("a study is checked against its own instances, and takes no options for reading")
+        sys.exit(_verify_study(certificate, time_limit))
     if instance is None and any(value is not None for value in reading.values()):
         raise InputError("options for reading apply to --instance, which was not given")
     expected = [located.instance for located in options.load([instance], reading)] if instance else None
@@ -49,6 +54,22 @@ def verify(certificate: Path, instance: Path | None, time_limit: float, **readin
         warn(f"{printable(certificate)}: refused: {error}")
         failures += 1
     sys.exit(int(failures > 0))
+
+
+def _verify_study(folder: Path, time_limit: float) -> int:
+    from relax.studies.checking import check_study
+
+    counts = Counter[str]()
+    for label, kind, fault in check_study(folder, time_limit):
+        counts["refused" if fault else kind] += 1
+        if fault:
+            warn(f"{label}: its {kind} is refused: {fault}")
+    held = f"{counted(counts['certificate'], 'certificate')} and {counted(counts['packing'], 'packing')}"
+    click.echo(f"Checked {printable(folder)}: {held} hold, and {counts['refused'] or 'none'} refused.")
+    if counts["unproved"]:
+        rows = counted(counts["unproved"], "certified row")
+        warn(f"{rows} from release 0.1.0 kept no certificate; to check them, run the study again in a new folder")
+    return int(bool(counts["refused"] or counts["unproved"]))
 
 
 def _documents(path: Path) -> Iterator[Any]:

@@ -14,13 +14,14 @@ from relax.packing.packing import Layout
 from relax.plumbing.arrays import MACHINE_LIMIT, Array
 from relax.plumbing.clock import Deadline, OutOfTime
 from relax.plumbing.errors import InputError
+from relax.plumbing.text import install_hint
 from relax.proofs.progress import Progress
 from relax.selections.cut_pool import TooLarge
 
 try:
     from ortools.sat.python import cp_model
 except ImportError as error:
-    raise InputError(f"--exact needs OR-Tools ({error}); install the extra: pip install '.[exact]'") from None
+    raise InputError(f"--exact needs OR-Tools ({error}); {install_hint('ortools>=9.15')}") from None
 
 _MOST_BOXES = 120
 

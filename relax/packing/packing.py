@@ -11,13 +11,14 @@ from typing import Any
 
 from relax.instance.box import Box
 from relax.instance.cuts import can_be_cut
-from relax.instance.document import to_document
+from relax.instance.document import from_document, to_document
 from relax.instance.grid import IntegerGrid
 from relax.instance.instance import Instance, Overlap
 from relax.instance.loads import Block, Load
-from relax.instance.numbers import Number, plain, to_json
+from relax.instance.numbers import Number, exact, plain, to_json, whole
 from relax.packing.geometry import InvalidPacking, check_loads, check_weights, margins
 from relax.plumbing.arrays import Array
+from relax.plumbing.errors import InputError
 from relax.problems import PROBLEMS, Problem
 
 #: One container on the grid. Each row is a block: its shape, its position, and its copies along each axis.
@@ -71,6 +72,19 @@ class Packing:
                 blocks.append(Block(box, position, size, tuple(numbers[d:])))
             loads.append(Load(tuple(blocks), repeat, kind))
         return cls(grid.instance, problem.name, tuple(loads))
+
+    @classmethod
+    def from_document(cls, document: Any) -> "Packing":
+        """A saved packing. It is checked like any other."""
+        try:
+            if (document["format"], document["version"]) != ("relax-packing", 1) or document["problem"] not in PROBLEMS:
+                raise InputError("this is no packing in a format that this release knows")
+            instance = from_document(document["instance"])
+            return cls(
+                instance, document["problem"], tuple(_read_load(each, instance) for each in document["containers"])
+            )
+        except (KeyError, TypeError):
+            raise InputError("a field of the packing is missing or of the wrong kind") from None
 
     @property
     def definition(self) -> Problem:
@@ -199,6 +213,21 @@ class _Names:
             if not self._stock[-1][1]:
                 self._stock.pop()
         return box
+
+
+def _read_load(document: Any, instance: Instance) -> Load:
+    blocks = []
+    for entry in document["blocks"]:
+        position, size = (
+            tuple(exact(x, "a length", zero=True, digits=400) for x in entry[key]) for key in ("position", "size")
+        )
+        counts = tuple(whole(count, "a count") for count in entry["counts"])
+        if not len(position) == len(size) == len(counts) == instance.dimensions or entry["box"] not in range(
+            len(instance.boxes)
+        ):
+            raise InputError("a block does not suit the instance")
+        blocks.append(Block(entry["box"], position, size, counts))
+    return Load(tuple(blocks), whole(document["repeat"], "a repeat"), document.get("container"))
 
 
 def _load_document(load: Load) -> dict[str, Any]:

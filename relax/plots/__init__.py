@@ -1,7 +1,19 @@
 """Pictures. Each function draws on `ax`, or on new axes, returns them, and never calls `show()`."""
 
-from relax.plots.boxes import plot_packing, plot_scale
+from relax.plots.boxes import plot_boxes, plot_scale
+from relax.plots.dominance import plot_dominance
 from relax.plots.functions import plot_function
-from relax.plots.strength import plot_gaps, plot_history, plot_profiles
+from relax.plots.packings import plot_packing
+from relax.plots.strength import plot_frontier, plot_gaps, plot_history, plot_profiles
 
-__all__ = ["plot_function", "plot_gaps", "plot_history", "plot_packing", "plot_profiles", "plot_scale"]
+__all__ = [
+    "plot_boxes",
+    "plot_dominance",
+    "plot_frontier",
+    "plot_function",
+    "plot_gaps",
+    "plot_history",
+    "plot_packing",
+    "plot_profiles",
+    "plot_scale",
+]

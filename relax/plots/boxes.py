@@ -1,50 +1,17 @@
-"""Packings, and boxes before and after a scale."""
+"""Boxes outside a container: as they are, and before and after a scale."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import islice, product
-from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from relax.instance.loads import Load
-from relax.instance.numbers import Number, show
-from relax.packing.packing import Packing
-from relax.plots.canvas import axes_or_new, literal
-from relax.plumbing.errors import InputError
+from relax.instance import Instance
+from relax.instance.numbers import show_size
+from relax.plots.canvas import EMPTY, axes_or_new, box_colour, literal, padded
 from relax.scales.conservative import ConservativeScale
 
-_MOST_CONTAINERS, _MOST_PER_BLOCK, _MOST_LABELLED, _MOST_COMPARED = 36, 200, 40, 12
-
-
-def plot_packing(packing: Packing, ax: Axes | None = None) -> Axes:
-    """A packing in up to three dimensions. In 3D, `ax` must have `projection="3d"`."""
-    if packing is None:
-        raise InputError("there is no packing to draw; ask relax.bound for one with pack=True")
-    instance = packing.instance
-    if instance.dimensions > 3:
-        raise InputError(f"a packing in {instance.dimensions} dimensions cannot be drawn")
-    axes = axes_or_new(ax, "3d" if instance.dimensions == 3 else None)
-    sides = [*instance.container[:-1], packing.value if packing.definition.has_open_axis else instance.container[-1]]
-    container = _padded([side or 0 for side in sides], float(sides[0] or 0) / 8)
-    loads = packing.loads[:_MOST_CONTAINERS]
-    across = math.ceil(math.sqrt(len(loads)))
-    for number, load in enumerate(loads):
-        corner = np.zeros(len(container))
-        corner[:2] = 1.15 * container[:2] * (number % across, number // across)
-        (_draw_solid if instance.dimensions == 3 else _draw_flat)(axes, packing, load, corner, container)
-    axes.autoscale_view()
-    axes.set_aspect("equal" if container.max() < 30 * container.min() else "auto")
-    if len(loads) > 1:
-        axes.set_axis_off()
-    what = packing.definition.measure
-    cut = f" ({len(loads)} shown)" if len(loads) < len(packing.loads) else ""
-    axes.set_title(f"{literal(instance.name)}: {what} {show(packing.value)}{cut}", pad=12)
-    drawn: Axes = axes
-    return drawn
+_MOST_COMPARED, _MOST_SHOWN = 12, 24
 
 
 def plot_scale(scale: ConservativeScale, ax: Axes | None = None) -> Axes:
@@ -53,7 +20,7 @@ def plot_scale(scale: ConservativeScale, ax: Axes | None = None) -> Axes:
     boxes = scale.instance.boxes
     chosen = sorted(range(len(boxes)), key=lambda index: -boxes[index].volume)[:_MOST_COMPARED]
     height = float(scale.instance.container[0] or 1) / 8
-    pairs = [(_padded(boxes[index].size, height)[:2], _padded(scale.sizes[index], height)[:2]) for index in chosen]
+    pairs = [(padded(boxes[index].size, height)[:2], padded(scale.sizes[index], height)[:2]) for index in chosen]
     pitch, across = 1.25 * np.max(pairs, axis=(0, 1)), math.ceil(math.sqrt(len(chosen)))
     for number, (index, (old, new)) in enumerate(zip(chosen, pairs, strict=True)):
         x, y = pitch * (number % across, -(number // across))
@@ -69,44 +36,30 @@ def plot_scale(scale: ConservativeScale, ax: Axes | None = None) -> Axes:
     return axes
 
 
-def _padded(numbers: Sequence[Number], second: float) -> Any:
-    """One dimension is drawn as a bar."""
-    return np.array([*map(float, numbers), *[second] * (len(numbers) == 1)])
-
-
-def _boxes(packing: Packing, load: Load, container: Any) -> Iterator[tuple[int, Any, Any]]:
-    """A block of very many copies is drawn as one box."""
-    kerf = packing.instance.kerf
-    for block in load.blocks:
-        position, size = _padded(block.position, 0), _padded(block.size, container[1])
-        if math.prod(block.counts) > _MOST_PER_BLOCK:
-            yield block.box, position, _padded([side - kerf for side in block.extent(kerf)], container[1])
-        else:
-            for steps in product(*map(range, block.counts)):
-                yield block.box, position + (size + float(kerf)) * _padded(steps, 0), size
-
-
-def _colour(box: int) -> Any:
-    return mpl.colormaps["Set3"](box % 12)
-
-
-def _draw_flat(axes: Any, packing: Packing, load: Load, corner: Any, container: Any) -> None:
-    axes.add_patch(Rectangle(corner, *container, facecolor="0.93", edgecolor="black"))
-    boxes = list(islice(_boxes(packing, load, container), 5000))
-    for box, position, size in boxes:
-        axes.add_patch(Rectangle(corner + position, *size, facecolor=_colour(box), edgecolor="0.2", linewidth=0.5))
-        if len(boxes) * len(packing.loads) <= _MOST_LABELLED:
-            label = literal((len(packing.loads) == 1 and packing.instance.boxes[box].name) or box + 1)
-            turned = 90 if size[1] > 1.5 * size[0] and len(label) > 2 else 0
-            axes.text(*(corner + position + size / 2), label, ha="center", va="center", size=7, rotation=turned)
-    if load.repeat > 1:
-        axes.text(*(corner + container * (0, 1)), f"× {load.repeat}", va="bottom", size=7)
-
-
-def _draw_solid(axes: Any, packing: Packing, load: Load, corner: Any, container: Any) -> None:
-    axes.bar3d(*corner, *container, color=(0, 0, 0, 0), edgecolor="black", linewidth=0.6, shade=False)
-    boxes = list(islice(_boxes(packing, load, container), 2000))
-    if boxes:
-        # One collection, so that faces are sorted by depth together. What sorting gets wrong, translucence shows.
-        numbers = np.array([[*(corner + position), *size] for _, position, size in boxes]).T
-        axes.bar3d(*numbers, color=[_colour(box) for box, _, _ in boxes], alpha=0.55, edgecolor="0.2", linewidth=0.4)
+def plot_boxes(instance: Instance, ax: Axes | None = None) -> Axes:
+    """The container and the largest boxes beside it, on the first two axes. It stands in where there is no packing."""
+    axes: Axes = axes_or_new(ax)
+    sides = [side or max(box.size[-1] for box in instance.boxes) for side in instance.container]
+    container = padded(sides, float(sides[0]) / 8)[:2]
+    axes.add_patch(Rectangle((0, 0), *container, facecolor=EMPTY, edgecolor="black"))
+    axes.annotate(show_size(instance.container), container / 2, ha="center", va="center", size=8)
+    chosen = sorted(range(len(instance.boxes)), key=lambda index: -instance.boxes[index].volume)[:_MOST_SHOWN]
+    gap = 0.08 * container.max()
+    x, top, tallest = container[0] + gap, container[1], 0.0
+    for index in chosen:
+        box = instance.boxes[index]
+        width, height = padded(box.size, container[1])[:2]
+        if x + width > 2.6 * container[0] and tallest:
+            x, top, tallest = container[0] + gap, top - tallest - gap, 0.0
+        axes.add_patch(
+            Rectangle((x, top - height), width, height, facecolor=box_colour(index), edgecolor="0.2", lw=0.5)
+        )
+        axes.annotate(
+            f"× {box.copies}" * (box.copies > 1), (x + width / 2, top - height / 2), ha="center", va="center", size=7
+        )
+        x, tallest = x + width + gap / 2, max(tallest, height)
+    axes.autoscale_view()
+    largest = f"the {len(chosen)} largest boxes" if len(chosen) < len(instance.boxes) else "the boxes"
+    axes.set(aspect="equal", title=f"The container and {largest}{', from above' * (instance.dimensions > 2)}")
+    axes.set_axis_off()
+    return axes

@@ -6,27 +6,33 @@ from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
+from relax.bounding.fairness import dominance_order
 from relax.bounding.result import Result
-from relax.plots.boxes import plot_packing, plot_scale
+from relax.plots.boxes import plot_boxes, plot_scale
 from relax.plots.canvas import literal
-from relax.plots.strength import plot_gaps, plot_history, plot_profiles
+from relax.plots.dominance import plot_dominance
+from relax.plots.packings import plot_packing
+from relax.plots.strength import plot_frontier, plot_gaps, plot_history
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def results_figure(results: Sequence[Result]) -> Figure:
-    """A row for each result: its packing, the scale behind its bound, and the bound against time."""
-    figure = Figure(figsize=(13, 4.4 * len(results)), layout="constrained")
+    """A row for each result: its packing or else its boxes, the scale behind its bound, and the bound against time."""
+    figure = Figure(figsize=(13, 5.5 * len(results)), layout="constrained")
     for result, row in zip(results, figure.subfigures(len(results), squeeze=False)[:, 0], strict=True):
         packing, scale = result.packing if result.instance.dimensions <= 3 else None, result.scaled_boxes()
         scale = scale if scale and scale.sizes != tuple(box.size for box in result.instance.boxes) else None
-        slots = iter(row.add_gridspec(1, max(1, sum(map(bool, (packing, scale, result.history))))))
+        widths = [2, *(1 for shown in (scale, result.history) if shown)]
+        slots = iter(row.add_gridspec(1, len(widths), width_ratios=widths))
         row.suptitle("\n".join([literal(result.name), *wrap(result.claim, 130)]))
         if packing:
             plot_packing(
                 packing, row.add_subplot(next(slots), projection="3d" if result.instance.dimensions == 3 else None)
             )
+        else:
+            plot_boxes(result.instance, row.add_subplot(next(slots)))
         if scale:
             plot_scale(scale, row.add_subplot(next(slots)))
         if result.history:
@@ -35,12 +41,16 @@ def results_figure(results: Sequence[Result]) -> Figure:
 
 
 def comparison_figure(frame: "pd.DataFrame") -> Figure:
-    """The grid of gaps above the performance profiles, which need several instances."""
-    measures = ["bound", "seconds"] if frame["bound"].notna().any() else ["seconds"]
-    measures = measures if frame["instance"].nunique() > 1 else []
-    figure = Figure(figsize=(9, 4 + 3.6 * len(measures)), layout="constrained")
-    top, *rest = figure.subfigures(1 + len(measures), squeeze=False)[:, 0]
-    plot_gaps(frame, top.add_subplot())
-    for measure, part in zip(measures, rest, strict=True):
-        plot_profiles(frame, part.add_subplot(), of=measure)
+    """The grid of gaps, beside the gaps against time."""
+    figure = Figure(figsize=(12, max(3.8, 1.5 + 0.3 * frame["method"].nunique())), layout="constrained")
+    left, right = figure.subfigures(1, 2, squeeze=False)[0]
+    plot_gaps(frame, left.add_subplot())
+    plot_frontier(frame, right.add_subplot())
+    return figure
+
+
+def dominance_figure(frame: "pd.DataFrame") -> Figure:
+    order = dominance_order(frame)
+    figure = Figure(figsize=(10, 1 + 0.17 * sum(1.5 + len(cells) for cells in order)), layout="constrained")
+    plot_dominance(frame, figure.add_subplot())
     return figure

@@ -5,9 +5,13 @@ from typing import TYPE_CHECKING
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
-from relax.bounding.fairness import measures
+from relax.bounding.fairness import standings
 from relax.bounding.result import Result
 from relax.plots.canvas import axes_or_new, literal
 from relax.problems import PROBLEMS
@@ -20,15 +24,12 @@ def plot_gaps(frame: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     """The mean gap of each method and source of scales, from `compare` or a study. For OPP, the share left open."""
     axes: Axes = axes_or_new(ax)
     deciding = PROBLEMS[frame["problem"].iloc[0]].decides
-    cells = measures(frame, ["method", "scales"])
-    cells["shown"] = (
-        (100 * (1 - cells["closed"])).where(cells["mean_seconds"].notna()) if deciding else cells["mean_gap"]
-    )
+    cells = standings(frame)
     grid, failures = (
         cells.pivot(index="method", columns="scales", values=values).reindex(
             index=frame["method"].unique(), columns=frame["scales"].unique()
         )
-        for values in ("shown", "failed")
+        for values in ("weakness", "failed")
     )
     gaps = grid.to_numpy(dtype=float)
     largest = max(1e-9, float(np.nan_to_num(gaps).max()))
@@ -47,6 +48,35 @@ def plot_gaps(frame: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     return axes
 
 
+def plot_frontier(frame: "pd.DataFrame", ax: Axes | None = None) -> Axes:
+    """Each cell's mean gap against its mean seconds. A line joins those that every quicker cell is weaker than."""
+    axes: Axes = axes_or_new(ax)
+    cells = standings(frame).dropna(subset="weakness")
+    cells["mean_seconds"] = cells["mean_seconds"].clip(lower=1e-4)
+    methods, sources = list(frame["method"].unique()), list(frame["scales"].unique())
+    colours = {method: mpl.colormaps["tab10"](k % 10) for k, method in enumerate(methods)}
+    markers = {source: "osD^v*PX"[k % 8] for k, source in enumerate(sources)}
+    for method, source, seconds, weakness in (
+        cells[["method", "scales", "mean_seconds", "weakness"]].to_numpy().tolist()
+    ):
+        axes.plot(seconds, weakness, markers[source], color=colours[method], zorder=3)
+    frontier = cells[cells["frontier"]]
+    axes.step(frontier["mean_seconds"], frontier["weakness"], where="pre", color="0.6", linewidth=1.2)
+    handles: list[Artist] = [Patch(color=colour) for colour in colours.values()]
+    handles += [Line2D([], [], marker=marker, color="0.3", linestyle="") for marker in markers.values()]
+    axes.legend(
+        handles, map(literal, [*methods, *sources]), fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1)
+    )
+    measure = "undecided" if PROBLEMS[frame["problem"].iloc[0]].decides else "mean gap"
+    axes.set(
+        xscale="log" if len(cells) else "linear",
+        xlabel="mean seconds",
+        ylabel=f"{measure} (%)",
+        title="Strength against time, and the frontier",
+    )
+    return axes
+
+
 def plot_history(results: Result | Sequence[Result], ax: Axes | None = None) -> Axes:
     """The certified bound against time, for results on one instance."""
     axes: Axes = axes_or_new(ax)
@@ -61,8 +91,10 @@ def plot_history(results: Result | Sequence[Result], ax: Axes | None = None) -> 
         axes.axhline(
             (max if listed[0].definition.maximises else min)(packed), color="grey", linestyle="--", label="best packing"
         )
-    axes.set(xlabel="seconds", ylabel="bound", xscale="log", title="Bound against time")
-    axes.legend(fontsize="small", loc="center left")
+    axes.set(xlabel="seconds", ylabel=listed[0].definition.measure, xscale="log", title="Bound against time")
+    if all(value.denominator == 1 for result in listed for _, value in result.history):
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.legend(fontsize="small")
     return axes
 
 

@@ -1,6 +1,7 @@
 """Tables for terminals, spreadsheets and papers. Users' text stays text in each."""
 
 import csv
+import html
 import io
 import re
 from collections.abc import Iterable, Sequence
@@ -14,16 +15,28 @@ def text_table(rows: Iterable[Sequence[object]], headers: Sequence[str], style: 
 
     def cell(value: object) -> str:
         text = "" if value is None else printable(value)
-        return re.sub(r"([\\`*_\[\]<>|&$~!])", r"\\\1", text) if style == "github" else text
+        return plain_text(text, style) if style == "github" else text
 
     cells = [[cell(value) for value in row] for row in rows]
-    numeric = [all(re.fullmatch(r"[-\d./%]*", row[k]) for row in cells) for k in range(len(headers))]
+    numeric = [all(re.fullmatch(r"[-\d./%]*|\d+ failed", row[k]) for row in cells) for k in range(len(headers))]
     aligned = ["right" if flag else "left" for flag in numeric] if cells else None
     table = str(
         tabulate(cells, [cell(header) for header in headers], tablefmt=style, disable_numparse=True, colalign=aligned)
     )
     # After a row's closing \\, LaTeX would read a leading [ or * as an option.
     return re.sub(r"(?m)^( *)([\[*])", r"\1{\2}", table) if style.startswith("latex") else table
+
+
+def plain_text(text: str, style: str) -> str:
+    """Text that Markdown ("github") or "html" will show as it is."""
+    text = printable(text)
+    return (
+        html.escape(text)
+        if style == "html"
+        else re.sub(r"([\\`*_\[\]<>|&$~!])", r"\\\1", text)
+        if style == "github"
+        else text
+    )
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

@@ -1,6 +1,8 @@
 """Messages for users, in which their own text stays text."""
 
 import logging
+import shlex
+import sys
 from collections.abc import Sequence
 
 
@@ -29,3 +31,8 @@ def listing(entries: Sequence[str], most: int = 6) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}{'es' if noun.endswith('x') else 's'}"
+
+
+def install_hint(requirement: str) -> str:
+    """A command for this very environment, which works with or without a checkout."""
+    return f"install it with: {shlex.join([sys.executable, '-m', 'pip', 'install', requirement])}"

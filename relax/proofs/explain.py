@@ -88,6 +88,14 @@ def explanation(progress: Progress) -> str:
     return "\n".join(lines)
 
 
+def cut_explanation(grid: IntegerGrid, cut: Row | Refutation, amounts: Array) -> str:
+    """Why the amounts of each type do not fit in one container."""
+    if isinstance(cut, Refutation):
+        return "\n".join(_refutation(grid, cut))
+    filling = f"The boxes then add up to {float(cut.shares @ amounts):.6g} containers, which is more than 1."
+    return "\n".join([*_changes(grid, cut), filling])
+
+
 def _limit(progress: Progress, limit: Inequality) -> list[str]:
     grid, search = progress.proof_grid, limit.enumeration
     terms, row = limit.surrogates[0].terms, weightiest_row(limit)

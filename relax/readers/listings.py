@@ -37,10 +37,9 @@ class Listing:
         names = numbered_names(file, len(tables))
         found = []
         for name, (container, rows) in zip(names, tables, strict=True):
-            instance, locate, *_ = build(self._document(name, container, rows), file.where)
-            found.append(
-                Located(replace(instance, caveats=() if file.hints.format_given else self._doubts(rows)), locate)
-            )
+            located = build(self._document(name, container, rows), file.where)
+            caveats = () if file.hints.format_given else self._doubts(rows)
+            found.append(located._replace(instance=replace(located.instance, caveats=caveats)))
         return found
 
     def _doubts(self, rows: Rows) -> tuple[Caveat, ...]:

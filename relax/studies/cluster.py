@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from relax.plumbing.errors import InputError
-from relax.plumbing.text import notify, quoted
+from relax.plumbing.text import install_hint, notify, quoted
 from relax.studies.versions import RELAX, versions
 from relax.studies.workers import Rows, Task
 
@@ -23,7 +23,7 @@ def on_cluster(tasks: Sequence[Task], scheduler: str) -> Rows:
     try:
         from distributed import Client, wait
     except ImportError:
-        raise InputError("--scheduler needs Dask; install the extra: pip install '.[cluster]'") from None
+        raise InputError(f"--scheduler needs Dask; {install_hint('distributed>=2024.8')}") from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError):

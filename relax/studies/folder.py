@@ -14,10 +14,10 @@ from filelock import FileLock, Timeout
 from relax.bounding.cells import Cell
 from relax.bounding.comparison import Known
 from relax.instance import Instance
-from relax.instance.document import to_document
+from relax.instance.document import decode_json, from_document, to_document
 from relax.plumbing.errors import InputError
 from relax.plumbing.files import write_whole
-from relax.plumbing.text import printable
+from relax.plumbing.text import printable, quoted
 from relax.studies.versions import versions
 
 #: (instance's number, method, scales)
@@ -37,8 +37,8 @@ class Folder:
         self._plan, self._journal = self.path / "study.json", self.path / "rows.jsonl"
 
     @contextmanager
-    def claimed(self, instances: Sequence[Instance], cells: Sequence[Cell]) -> Iterator[None]:
-        """Start this study here, or resume it; in either case with no other run in the folder."""
+    def claimed(self, instances: Sequence[Instance], cells: Sequence[Cell]) -> Iterator[list[Instance]]:
+        """Start, resume or extend the study here, with no other run in the folder. Give all its instances."""
         if self.path.exists() and not self._plan.exists():
             foreign = not self.path.is_dir() or any(not entry.name.startswith(".") for entry in self.path.iterdir())
             if foreign:
@@ -51,8 +51,11 @@ class Folder:
         except OSError as error:
             raise self._error(f"cannot be written ({error.strerror})") from None
         with lock:
-            self._start(instances, cells)
-            yield
+            yield self._start(instances, cells)
+
+    @property
+    def is_begun(self) -> bool:
+        return self._plan.exists()
 
     def plan(self) -> dict[str, Any]:
         try:
@@ -83,7 +86,25 @@ class Folder:
                 raise self._error(f"line {number} of rows.jsonl is damaged; remove it to have it run again") from None
         return [rows[key] for key in sorted(rows)]
 
+    def instances(self) -> list[Instance]:
+        """A later extension may have written more than the plan has."""
+        planned, path = self.plan()["options"]["instances"], self.path / "instances.jsonl"
+        lines = path.read_text(encoding="utf-8").split("\n")[: planned["count"]] if path.exists() else []
+        if _summary(lines) != planned:
+            raise self._error("instances.jsonl is missing or has been changed")
+        return [from_document(decode_json(line)[0]) for line in lines]
+
+    def proof_path(self, row: Row, kind: str) -> Path:
+        """`kind` is "certificate" or "packing". Files are named by number, and never by users' text."""
+        cell = self.plan()["options"]["cells"].index([row["method"], row["scales"]])
+        return self.path / f"{kind}s" / f"{int(row['instance']) + 1}-{cell + 1}.json"
+
     def append(self, row: Row) -> None:
+        """Its certificate and packing go to files of their own first."""
+        row = {**row, "kept": [kind for kind in ("certificate", "packing") if kind in row]}
+        for kind in row["kept"]:
+            (path := self.proof_path(row, kind)).parent.mkdir(exist_ok=True)
+            write_whole(path, json.dumps(row.pop(kind), separators=(",", ":")) + "\n")
         with self._journal.open("a", encoding="utf-8") as journal:
             journal.write(json.dumps(row) + "\n")
             journal.flush()
@@ -103,28 +124,65 @@ class Folder:
         except (ValueError, TypeError, AttributeError):
             raise self._error("reference.json is damaged; give the reference again") from None
 
-    def _start(self, instances: Sequence[Instance], cells: Sequence[Cell]) -> None:
-        documents = "".join(json.dumps(to_document(instance)) + "\n" for instance in instances)
-        options = {
-            "problem": cells[0].problem,
-            "cells": [list(cell.labels) for cell in cells],
-            "time_limit": float(cells[0].time_limit),
-            "solver": cells[0].solver,
-            "models": {cell.plugin.name: cell.plugin.source for cell in cells if cell.plugin},
-            "instances": {"count": len(instances), "sha256": hashlib.sha256(documents.encode()).hexdigest()},
+    def _start(self, given: Sequence[Instance], cells: Sequence[Cell]) -> list[Instance]:
+        first = cells[0]
+        fixed = {"problem": first.problem, "time_limit": float(first.time_limit), "solver": first.solver}
+        new = {
+            "format": "relax-study",
+            "version": 1,
+            "options": {**fixed, "cells": [], "models": {}},
+            "versions": versions(),
         }
-        if not self._plan.exists():
-            new = {"format": "relax-study", "version": 1, "options": options, "versions": versions()}
-            write_whole(self._plan, json.dumps(new, indent=1) + "\n")
-        plan = self.plan()
-        differing = [
-            key.replace("cells", "methods or scales") for key in options if options[key] != plan["options"].get(key)
+        plan = self.plan() if self.is_begun else new
+        options: Any = plan["options"]
+        models = {cell.plugin.name: cell.plugin.source for cell in cells if cell.plugin}
+        differing = [key for key in fixed if fixed[key] != options.get(key)]
+        differing += [
+            f"model {quoted(name)}" for name in models if options["models"].get(name, models[name]) != models[name]
         ]
         if differing:
             raise self._error(f"holds a study that differs in its {', '.join(differing)}; choose another folder")
-        write_whole(self.path / "instances.jsonl", documents)
+        is_same = not self.is_begun or _summary(list(map(_line, given))) == options["instances"]
+        instances = list(given) if is_same else self._merged(given)
+        lines = list(map(_line, instances))
+        options["cells"] += [list(cell.labels) for cell in cells if list(cell.labels) not in options["cells"]]
+        options |= {"models": options["models"] | models, "instances": _summary(lines)}
+        # Whichever write a kill falls between, the folder can be resumed.
+        files = [
+            ("instances.jsonl", "".join(f"{line}\n" for line in lines)),
+            ("study.json", json.dumps(plan, indent=1) + "\n"),
+        ]
+        for name, text in files if self.is_begun else reversed(files):
+            write_whole(self.path / name, text)
         if self._journal.exists():
             os.truncate(self._journal, self._journal.read_bytes().rfind(b"\n") + 1)
+        return instances
+
+    def _merged(self, given: Sequence[Instance]) -> list[Instance]:
+        """The stored instances in their order, and then the new ones."""
+        instances, added = self.instances(), []
+        unmatched: dict[str, list[int]] = {}
+        for number, stored in enumerate(instances):
+            unmatched.setdefault(_line(stored), []).append(number)
+        for instance in given:
+            if numbers := unmatched.get(_line(instance)):
+                instances[numbers.pop(0)] = instance  # it has the warnings from its file
+            else:
+                added.append(instance)
+        left_out = {instances[number].name for numbers in unmatched.values() for number in numbers}
+        if changed := [instance.name for instance in added if instance.name in left_out]:
+            raise self._error(
+                f"holds a study that differs in its instance {quoted(changed[0])}; rename it, or choose another folder"
+            )
+        return instances + added
 
     def _error(self, message: str) -> InputError:
         return InputError(f"{printable(self.path)}: {message}")
+
+
+def _line(instance: Instance) -> str:
+    return json.dumps(to_document(instance))
+
+
+def _summary(lines: Sequence[str]) -> dict[str, Any]:
+    return {"count": len(lines), "sha256": hashlib.sha256("".join(f"{line}\n" for line in lines).encode()).hexdigest()}

@@ -3,16 +3,29 @@
 import base64
 import html
 import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
+import relax.studies.tables as tables
 from relax.plumbing.files import write_whole
-from relax.plumbing.tables import csv_text, text_table
+from relax.plumbing.tables import csv_text, plain_text, text_table
+from relax.plumbing.text import counted
+from relax.studies.latex import latex_of
 from relax.studies.summary import Study
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; color: #222 }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 72rem; margin: 1rem auto; padding: 0 1rem; color: #222 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; display: block; overflow-x: auto }
 th, td { padding: .2rem .7rem; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top }
 td:first-child { white-space: nowrap }
+h1 { font-size: 1.5rem; margin: 0 }
+section { display: inline-block; vertical-align: top; margin-right: 2rem; max-width: 100% }
+li { overflow-wrap: anywhere }
 img { max-width: 100% }
 .alarm { color: #b00020 }
 """
@@ -24,39 +37,62 @@ def write_table(study: Study) -> None:
 
 
 def write_report(study: Study) -> None:
-    for name, style in (("summary.md", "github"), ("summary.tex", "latex_booktabs")):
-        write_whole(study.folder / name, f"{study.summary_text(style)}\n\n{study.dominance_text(style)}\n")
+    details = [tables.dominance(study), *tables.by_group(study)]
+    markdown = [tables.overview(study, "github"), *(tables.titled(each, "github") for each in details)]
+    write_whole(study.folder / "summary.md", "\n\n".join(markdown) + "\n")
+    write_whole(study.folder / "summary.tex", latex_of([*tables.totals(study), *details]))
     write_whole(study.folder / "report.html", _page(study))
 
 
 def _page(study: Study) -> str:
-    from relax.plots.figures import comparison_figure
+    from relax.plots.figures import comparison_figure, dominance_figure
 
-    picture = io.BytesIO()
-    comparison_figure(study.table).savefig(picture, format="png", dpi=110)
-    encoded = base64.b64encode(picture.getvalue()).decode()
     options, table = study.options, study.table
     title = html.escape(f"Study of {options['problem']} bounds on {options['instances']['count']} instances")
     settings = [(key, options[key]) for key in ("time_limit", "solver")] + list(study.versions.items())
-    alarms = (
-        ("Bounds that contradict a known packing", table["contradicts"], ["bound", "best_packing"]),
-        ("Failed runs", table["status"] == "error", ["message"]),
-    )
-    parts = [f"<h1>{title}</h1>", *(f'<p class="alarm">Warning: {html.escape(each)}.</p>' for each in study.warnings)]
-    for heading, chosen, details in alarms:
-        if chosen.any():
-            columns = ["name", "method", "scales", *details]
-            parts += [
-                f'<h2 class="alarm">{heading}</h2>',
-                text_table(table[chosen][columns].to_numpy().tolist(), columns, "html"),
-            ]
-    parts += [
+    alarms = list(study.warnings)
+    if wrong := int(table["contradicts"].sum()):
+        alarms.append(f"a known packing contradicts {counted(wrong, 'bound')}; they are listed below")
+    parts = [
+        f"<h1>{title}</h1>",
+        *(f'<p class="alarm">Warning: {html.escape(each)}.</p>' for each in alarms),
+        f"<ul>{''.join(f'<li>{_with_cells(each)}</li>' for each in tables.findings(study))}</ul>",
+        _image(comparison_figure(table), "The mean gap of each cell, and against its seconds"),
         "<p>A gap is the percentage between a bound and the best known packing. Closed means that they meet.</p>",
-        f'<img alt="Mean gaps and performance profiles" src="data:image/png;base64,{encoded}">',
-        f"<h2>By group</h2>{study.summary_text('html')}",
-        f"<h2>Dominance</h2><p>Sometimes stronger, and never weaker.</p>{study.dominance_text('html')}",
+        *_alarms(study),
+        f"<h2>All instances</h2>{_side_by_side(tables.totals(study))}",
+        f"<h2>Dominance</h2>{_image(dominance_figure(table), 'Which cell dominates which')}",
+        *([f"<h2>By group</h2>{groups}"] if (groups := _side_by_side(tables.by_group(study))) else []),
         f"<h2>Options and versions</h2>{text_table(settings, ('setting', 'value'), 'html')}",
     ]
     head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><title>{title}</title>'
     body = "".join(parts)
     return f'<!doctype html>\n<html lang="en"><head>{head}<style>{_STYLE}</style></head><body>{body}</body></html>\n'
+
+
+def _alarms(study: Study) -> Iterator[str]:
+    table = study.table
+    for heading, chosen, details in (
+        ("Bounds that contradict a known packing", table["contradicts"], ["bound", "best_packing"]),
+        ("Failed runs", table["status"] == "error", ["message"]),
+    ):
+        if chosen.any():
+            columns = ["name", "method", "scales", *details]
+            listed = text_table(table[chosen][columns].to_numpy().tolist(), columns, "html")
+            yield f'<details><summary class="alarm">{heading}: {chosen.sum()}</summary>{listed}</details>'
+
+
+def _with_cells(sentence: str) -> str:
+    """The findings name cells in square brackets."""
+    return re.sub(r"\[([^][]*)\]", r"<b>\1</b>", plain_text(sentence, "html"))
+
+
+def _side_by_side(each: Iterable[tables.Table]) -> str:
+    return "".join(f"<section>{tables.titled(table, 'html')}</section>" for table in each)
+
+
+def _image(figure: "Figure", description: str) -> str:
+    picture = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
+        figure.savefig(picture, format="png", dpi=110)
+    return f'<img alt="{description}" src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}">'

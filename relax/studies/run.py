@@ -8,13 +8,14 @@ from typing import Any
 
 from tqdm import tqdm
 
-from relax.bounding.cells import cells_of
+from relax.bounding.cells import Cell, cells_of, with_one_packing
 from relax.bounding.comparison import instance_list
 from relax.instance import Instance
 from relax.plumbing.errors import InputError
 from relax.plumbing.text import counted, notify, quoted
+from relax.scales.source import SOURCES
 from relax.studies.cluster import on_cluster
-from relax.studies.folder import Folder, key_of
+from relax.studies.folder import Folder, Key, key_of
 from relax.studies.reference import read_reference
 from relax.studies.report import write_report, write_table
 from relax.studies.summary import Study
@@ -39,24 +40,34 @@ def study(
 ) -> Study:
     """`compare`, with each row saved in the folder `out` as it finishes. The same call resumes, and retries failures.
 
+    A call with further methods, scales, models or instances adds them, and runs only the rows that are new. Where it
+    names no methods or no scales, those of the study are meant.
+
     `reference` is a CSV of known values. `jobs` is the number of local processes; `scheduler` is the address
     of a Dask scheduler to use instead.
     """
-    listed, cells = instance_list(instances), cells_of(problem, methods, scales, models, time_limit, solver, threads)
+    listed, folder = instance_list(instances), Folder(out)
+    stored = folder.plan()["options"] if folder.is_begun else {}
+    built_in = [each for each in stored.get("cells", ()) if each[1] in SOURCES and stored["problem"] == problem]
+    methods, scales = methods or [method for method, _ in built_in], scales or [source for _, source in built_in]
+    cells = cells_of(problem, methods, scales, models, time_limit, solver, threads)
+    given = {cell.labels for cell in cells}
+    cells = [
+        Cell(problem, method, source, time_limit, solver, threads)
+        for method, source in built_in
+        if (method, source) not in given
+    ] + cells
     if not isinstance(jobs, int) or jobs < 1 or (jobs > 1 and scheduler):
         raise InputError("jobs must be a whole number from 1, and cannot be combined with a scheduler")
     known = None if reference is None else read_reference(reference, problem)
     if known is not None and (missing := [each.name for each in listed if each.name not in known]):
         unknown = f"{counted(len(missing), 'instance')}, such as {quoted(missing[0])}"
         notify(f"the reference has no value for {unknown}")
-    folder = Folder(out)
-    with folder.claimed(listed, cells):
+    with folder.claimed(listed, cells) as listed:
         if known is not None:
             folder.keep_reference(known)
         done = {key_of(row) for row in folder.rows() if row["status"] != "error"}
-        tasks = [
-            Task(k, each, cell) for k, each in enumerate(listed) for cell in cells if (k, *cell.labels) not in done
-        ]
+        tasks = _tasks(listed, cells, done, {row["instance"] for row in folder.rows() if row.get("full_effort")})
         rows = (
             on_cluster(tasks, scheduler)
             if scheduler
@@ -76,3 +87,11 @@ def study(
     for warning in result.warnings:
         notify(f"warning: {warning}")
     return result
+
+
+def _tasks(instances: Sequence[Instance], cells: Sequence[Cell], done: set[Key], packed: set[int]) -> list[Task]:
+    tasks = []
+    for number, instance in enumerate(instances):
+        missing = [cell for cell in cells if (number, *cell.labels) not in done]
+        tasks += [Task(number, instance, cell) for cell in (missing if number in packed else with_one_packing(missing))]
+    return tasks

@@ -1,15 +1,14 @@
 """A study's rows, and what they add up to."""
 
-import math
 import os
 import re
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from relax.bounding.comparison import frame_of, scored
-from relax.bounding.fairness import comparable, measures
+from relax.bounding.fairness import dominance_pairs, measures
 from relax.plumbing.tables import text_table
-from relax.problems import PROBLEMS
+from relax.plumbing.text import counted
 from relax.studies.folder import Folder
 
 if TYPE_CHECKING:
@@ -36,6 +35,11 @@ class Study:
         self.versions: dict[str, str] = {key: ", ".join(versions) for key, versions in found.items()}
         mixed = [f"{key} {' and '.join(versions)}" for key, versions in found.items() if len(versions) > 1]
         self.warnings = [f"the rows were computed with different versions: {'; '.join(mixed)}"] if mixed else []
+        if missing := len(self.options["cells"]) * self.options["instances"]["count"] - len(rows):
+            advice = (
+                "run the study again, with all its --model files" if self.options["models"] else "run the study again"
+            )
+            self.warnings.append(f"{counted(missing, 'row')} not yet run, so their instances are in no mean; {advice}")
         self._rows = scored(rows, stored.reference())
 
     @cached_property
@@ -60,25 +64,9 @@ class Study:
         """
         import pandas as pd
 
-        strengths: dict[str, dict[str, dict[int, Any]]] = {}
-        several = self.table["group"].nunique() > 1
-        for position, failed in comparable(self.table)["failed"].items():
-            row = self._rows[cast(int, position)]
-            unnumbered = -math.inf if failed else math.inf if row["answer"] == "no" else 0
-            strength = (
-                unnumbered if row["bound"] is None else row["bound"] * (-1 if PROBLEMS[row["problem"]].maximises else 1)
-            )
-            for group in [group_of(row["name"]), *["all"] * several]:
-                cell = f"{row['method']}, {row['scales']}"
-                strengths.setdefault(group, {}).setdefault(cell, {})[row["instance"]] = strength
-        pairs = []
-        for group in sorted(strengths, key=lambda group: group == "all"):
-            for cell, ours in strengths[group].items():
-                for other, theirs in strengths[group].items():
-                    both = ours.keys() & theirs.keys()
-                    stronger, weaker = sum(ours[k] > theirs[k] for k in both), sum(ours[k] < theirs[k] for k in both)
-                    if other != cell:
-                        pairs.append((group, cell, other, stronger, weaker, stronger > 0 == weaker))
+        table = self.table
+        groups = [*table.groupby("group", sort=False), *[("all", table)] * (table["group"].nunique() > 1)]
+        pairs = [(group, *pair) for group, part in groups for pair in dominance_pairs(part)]
         return pd.DataFrame(pairs, columns=["group", "cell", "other", "stronger", "weaker", "dominates"])
 
     def summary_text(self, style: str = "github") -> str:

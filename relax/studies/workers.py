@@ -27,7 +27,7 @@ class Task(NamedTuple):
     cell: Cell
 
     def run(self) -> dict[str, Any]:
-        return {"instance": self.number, **self.cell.row(self.instance), "versions": versions()}
+        return {"instance": self.number, **self.cell.row(self.instance, with_proofs=True), "versions": versions()}
 
     def failed(self, error: BaseException) -> dict[str, Any]:
         return {"instance": self.number, **self.cell.failed(self.instance, error), "versions": {}}

@@ -27,9 +27,9 @@ class Kind:
         self.grid = IntegerGrid.of(
             whole.instance.in_container(index), merge=len(whole.members) < len(whole.instance.boxes)
         )
-        self.source = Source(self.grid, run.source.recipe, run.deadline, run.source.functions)
-        # A run has one material, so a container admits all its boxes or none.
-        self.is_usable = bool(self.grid.types) and container.admits(whole.instance.boxes[0])
+        self.source = Source(self.grid, run.source.recipe, run.source.deadline, run.source.functions)
+        # A run has one material, so a container admits all its boxes or none. A user's model pools them.
+        self.is_usable = bool(self.grid.types) and any(map(container.admits, whole.instance.boxes))
         type_of = {members[0]: kind for kind, members in enumerate(whole.members)}
         #: For each of its types, that of the run's grid.
         self.types = np.array([type_of[members[0]] for members in self.grid.members], dtype=np.int64)

@@ -45,13 +45,14 @@ def lp(run: Run) -> None:
             )
 
 
-def assignment_model(run: Run) -> KindsModel:
-    """With as many containers of each kind as the best packing's cost would buy."""
+def assignment_model(run: Run, of_each: int | None = None) -> KindsModel:
+    """With so many containers of each kind; by default as many as the best packing's cost would buy."""
     stock, grid, incumbent = Stock.of(run), run.grid, run.progress.incumbent
     counts = [
         min(copies, incumbent // cost) if cost and incumbent is not None else copies
         for cost, copies in zip(stock.costs, stock.copies, strict=True)
     ]
+    counts = [min(copies, of_each) for copies in stock.copies] if of_each else counts
     demands = {members[0]: count for members, count in zip(grid.members, grid.copies.tolist(), strict=True)}
     return KindsModel(grid.instance, demands, {kind: stock.kinds[kind].source for kind in stock.usable}, counts)
 

@@ -13,6 +13,7 @@ import pulp
 
 from relax.plumbing.clock import Deadline
 from relax.plumbing.errors import SolverError
+from relax.plumbing.text import install_hint
 from relax.relaxations.models.solution import Solution
 
 #: A solver that has not stopped this long after the time limit is killed.
@@ -27,7 +28,7 @@ def cbc_path() -> str:
     bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
     if found := pulp.COIN_CMD(path=bundled).available() or pulp.COIN_CMD().available():
         return str(Path(found).absolute())
-    raise SolverError("cbc was not found: install 'pulp[cbc]', or set RELAX_CBC to its path")
+    raise SolverError(f"cbc was not found; set RELAX_CBC to its path, or {install_hint('pulp[cbc]')}")
 
 
 def run_cbc(folder: Path, deadline: Deadline) -> Solution:

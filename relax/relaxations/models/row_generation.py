@@ -18,7 +18,7 @@ from relax.scales.row import Row
 from relax.scales.source import Source
 
 #: Rows are rounded down to coefficients that floating-point solvers handle well.
-_SOLVER_STEPS = 2**24
+SOLVER_STEPS = 2**24
 
 
 class Relaxation(ABC):
@@ -68,8 +68,8 @@ class Model(Relaxation):
     def _add_rows(self, rows: Iterable[Row]) -> bool:
         count = len(self._rows)
         for row in rows:
-            coefficients = rescaled(row.coefficients, row.capacity, _SOLVER_STEPS)
-            capacity = min(row.capacity, _SOLVER_STEPS)
+            coefficients = rescaled(row.coefficients, row.capacity, SOLVER_STEPS)
+            capacity = min(row.capacity, SOLVER_STEPS)
             if (coefficients.tobytes(), capacity) not in self._known and coefficients.any():
                 self._known.add((coefficients.tobytes(), capacity))
                 self._constrain(f"{self._prefix}scale_{len(self._rows)}", coefficients.tolist(), capacity)

@@ -13,3 +13,5 @@ class Solution:
     values: dict[str, float] = field(default_factory=dict)
     #: The size of each constraint's dual price, by name.
     prices: dict[str, float] = field(default_factory=dict)
+    #: What one more unit on each constraint's right side adds to the objective, in the problem's order.
+    duals: list[float] = field(default_factory=list)

@@ -50,7 +50,9 @@ def solve(problem: Any, solver: str, deadline: Deadline) -> Solution:
         terms = [weight * values.get(variable.name, 0) for variable, weight in problem.objective.items()]
         if abs(sum(terms) + problem.objective.constant - bound) > 1e-5 * (1 + sum(map(abs, terms))):
             raise SolverError(f"{solver}'s solution does not have the value that it reports")
-    return Solution(raw.status, bound, values, prices)
+    return Solution(
+        raw.status, bound, values, prices, [raw.prices.get(alias, 0.0) / factor + 0.0 for alias in constraints]
+    )
 
 
 def write(problem: Any, path: Path) -> None:

@@ -1,0 +1,68 @@
+"""Help for writing models with positions. Lengths are whole steps, with the trim taken off and the kerf added."""
+
+from typing import Any, NamedTuple
+
+import pulp
+
+from relax.instance import Instance
+from relax.instance.grid import IntegerGrid
+from relax.plumbing.errors import InputError
+
+__all__ = ["Geometry", "Shape", "knapsack"]
+
+_MOST_POSITIONS = 5000
+
+
+class Shape(NamedTuple):
+    """A box in one orientation that fits."""
+
+    box: int
+    size: tuple[int, ...]
+
+
+class Geometry:
+    """With `strip`, the last side is as long as all boxes on top of each other."""
+
+    def __init__(self, instance: Instance, *, strip: bool = False) -> None:
+        self._grid = grid = IntegerGrid.of(instance, strip=strip, merge=False)
+        self.sides = grid.container
+        self.shapes = [
+            Shape(grid.members[kind][0], tuple(size))
+            for kind, size in zip(grid.owner.tolist(), grid.sizes.T.tolist(), strict=True)
+        ]
+        #: The length of one step on each axis, as a float for PuLP.
+        self.steps = [float(unit) for unit in grid.units]
+
+    def positions(self, axis: int, size: int = 1) -> list[int]:
+        """Where something of that size may start: the sums of the boxes' sizes (Christofides and Whitlock 1977).
+
+        Boxes can be pushed towards the origin until each starts at one of these.
+        """
+        grid, sums = self._grid, {0}
+        for kind, length in zip(grid.owner.tolist(), grid.sizes[axis].tolist(), strict=True):
+            new = sums
+            for _ in range(int(grid.copies[kind])):
+                new = {start + length for start in new if start + length + size <= self.sides[axis]} - sums
+                sums = sums | new
+                if len(sums) > _MOST_POSITIONS:
+                    raise InputError(f"axis {axis + 1} has over {_MOST_POSITIONS:,} positions, too many for a model")
+                if not new:
+                    break
+        return sorted(sums)
+
+
+def knapsack(instance: Instance, taken: dict[Shape, Any], problem: Any) -> None:
+    """Give the problem OKP's objective, its limits on copies, and the weight limit. `taken` counts each shape."""
+    boxes = instance.boxes
+    problem.sense = pulp.LpMaximize
+    problem.setObjective(pulp.lpSum(float(boxes[shape.box].value) * count for shape, count in taken.items()))
+    for index, box in enumerate(boxes):
+        counts = [count for shape, count in taken.items() if shape.box == index]
+        if box.min_copies and not counts:
+            raise InputError(f"{instance.label(index)} is required, but does not fit")
+        if counts:
+            problem += pulp.lpSum(counts) <= box.copies, f"most_{index}"
+            problem += pulp.lpSum(counts) >= box.min_copies, f"least_{index}"
+    if instance.max_weight is not None and any(boxes[shape.box].weight for shape in taken):
+        weight = pulp.lpSum(float(boxes[shape.box].weight) * count for shape, count in taken.items())
+        problem += weight <= float(instance.max_weight), "weight"

@@ -1,0 +1,129 @@
+"""Packings in up to three dimensions."""
+
+import math
+from collections.abc import Iterator
+from itertools import islice, product
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from relax.instance.loads import Load
+from relax.instance.numbers import show, show_size
+from relax.packing.packing import Packing
+from relax.plots.canvas import EMPTY, FittedLabel, axes_or_new, box_colour, literal, padded
+from relax.plumbing.errors import InputError
+
+_MOST_CONTAINERS, _MOST_SOLID_CONTAINERS, _MOST_PER_BLOCK, _MOST_LABELLED, _MOST_IN_LEGEND = 36, 12, 200, 400, 11
+#: The view of solid containers, in degrees.
+_ELEVATION, _AZIMUTH = 25, -60
+
+
+def plot_packing(packing: Packing, ax: Axes | None = None) -> Axes:
+    """A packing in up to three dimensions. In 3D, `ax` must have `projection="3d"`."""
+    if packing is None:
+        raise InputError("there is no packing to draw; ask relax.bound for one with pack=True")
+    instance, is_solid = packing.instance, packing.instance.dimensions == 3
+    if instance.dimensions > 3:
+        raise InputError(f"a packing in {instance.dimensions} dimensions cannot be drawn")
+    axes: Axes = axes_or_new(ax, "3d" if is_solid else None)
+    loads = packing.loads[: _MOST_SOLID_CONTAINERS if is_solid else _MOST_CONTAINERS]
+    (_draw_solids if is_solid else _draw_flats)(axes, packing, loads)
+    if len(loads) > 1:
+        axes.set_axis_off()
+    shown = sum(load.repeat for load in loads)
+    cut = f" ({shown} containers shown)" if len(loads) < len(packing.loads) else ""
+    axes.set_title(f"{literal(instance.name)}: {packing.definition.measure} {show(packing.value)}{cut}", pad=14)
+    return axes
+
+
+def _container(packing: Packing, load: Load) -> Any:
+    return padded(packing.sides(load), float(packing.instance.container[0] or 1) / 8)
+
+
+def _caption(packing: Packing, load: Load) -> str:
+    """The container's kind and material, and how many are filled like it."""
+    kind = None if load.container is None else packing.instance.containers[load.container]
+    apart = packing.definition.many_containers and load.blocks
+    material = packing.instance.boxes[load.blocks[0].box].material if apart else None
+    words = [kind and (kind.name or show_size(kind.size)), material, load.repeat > 1 and f"× {load.repeat}"]
+    return literal(" ".join(word for word in words if isinstance(word, str)))
+
+
+def _boxes(packing: Packing, load: Load) -> Iterator[tuple[int, Any, Any]]:
+    """A block of very many copies is drawn as one box."""
+    kerf, height = packing.instance.kerf, _container(packing, load)[1]
+    for block in load.blocks:
+        position, size = padded(block.position, 0), padded(block.size, height)
+        if math.prod(block.counts) > _MOST_PER_BLOCK:
+            yield block.box, position, padded([side - kerf for side in block.extent(kerf)], height)
+        else:
+            for steps in product(*map(range, block.counts)):
+                yield block.box, position + (size + float(kerf)) * padded(steps, 0), size
+
+
+def _draw_flats(axes: Any, packing: Packing, loads: tuple[Load, ...]) -> None:
+    """In rows from the top left. A long strip lies on its side."""
+    hull = np.max([_container(packing, load) for load in loads], axis=0)
+    order = slice(None, None, -1 if packing.definition.has_open_axis and hull[1] > 1.5 * hull[0] else 1)
+    across = min(len(loads), math.ceil(math.sqrt(1.3 * len(loads) * hull[1] / hull[0])))
+    drawn = [list(islice(_boxes(packing, load), 5000)) for load in loads]
+    for number, (load, boxes) in enumerate(zip(loads, drawn, strict=True)):
+        corner, container = (
+            (hull + 0.18 * hull.min()) * (number % across, -(number // across)),
+            _container(packing, load)[order],
+        )
+        axes.add_patch(Rectangle(corner, *container, facecolor=EMPTY, edgecolor="black"))
+        for box, position, size in boxes:
+            axes.add_patch(
+                Rectangle(corner + position[order], *size[order], facecolor=box_colour(box), edgecolor="0.2", lw=0.5)
+            )
+            if sum(map(len, drawn)) <= _MOST_LABELLED:
+                names = [literal(name) for name in (packing.instance.boxes[box].name, box + 1) if name]
+                axes.add_artist(FittedLabel(names, corner + position[order], size[order]))
+        if caption := _caption(packing, load):
+            axes.annotate(caption, corner + container * (0, 1), (0, 1), textcoords="offset points", va="bottom", size=7)
+    axes.autoscale_view()
+    axes.set_aspect("equal" if hull.max() < 30 * hull.min() else "auto")
+    for axis, side in zip((axes.xaxis, axes.yaxis), hull[order], strict=True):
+        is_short = side < hull.max() / 3
+        axis.set_ticks([0, side]) if is_short else axis.set_major_locator(MaxNLocator(6, integer=side > 5))
+    if packing.instance.dimensions == 1:
+        axes.set_yticks([])
+
+
+def _draw_solids(axes: Any, packing: Packing, loads: tuple[Load, ...]) -> None:
+    """Containers are shifted only across the line of sight, so that none hides another."""
+    hull = np.max([_container(packing, load) for load in loads], axis=0)
+    turn, tilt = math.radians(_AZIMUTH), math.radians(_ELEVATION)
+    right = np.array([-math.sin(turn), math.cos(turn), 0])
+    up = np.array([-math.cos(turn) * math.sin(tilt), -math.sin(turn) * math.sin(tilt), math.cos(tilt)])
+    width, height = 1.1 * abs(right) @ hull, 1.25 * abs(up) @ hull
+    across = min(len(loads), math.ceil(math.sqrt(len(loads) * height / width)))
+    present = set()
+    for number, load in enumerate(loads):
+        corner, container = number % across * width * right - number // across * height * up, _container(packing, load)
+        axes.bar3d(*corner, *container, color=(0, 0, 0, 0), edgecolor="black", linewidth=0.6, shade=False)
+        if boxes := list(islice(_boxes(packing, load), 2000)):
+            # One collection, so that faces are sorted by depth together. What sorting gets wrong, translucence shows.
+            numbers = np.array([[*(corner + position), *size] for _, position, size in boxes]).T
+            colours = [box_colour(box) for box, _, _ in boxes]
+            axes.bar3d(*numbers, color=colours, alpha=0.6, edgecolor="0.2", linewidth=0.4, shade=False)
+            present |= {box for box, _, _ in boxes}
+        axes.text(*(corner + container * (0, 1, 1)), _caption(packing, load), va="bottom", ha="center", size=8)
+    axes.view_init(_ELEVATION, _AZIMUTH)
+    axes.set_proj_type("ortho")
+    axes.set_box_aspect(
+        [np.ptp(limits) for limits in np.reshape(axes.get_w_lims(), (3, 2))], zoom=1.25 if len(loads) > 1 else 0.9
+    )
+    for collection in axes.collections:
+        collection.set_clip_on(False)
+    axes.locator_params(nbins=4)
+    if present and max(present) < _MOST_IN_LEGEND:  # beyond that, colours repeat
+        names = {box: literal(packing.instance.boxes[box].name or box + 1) for box in sorted(present)}
+        handles = [Patch(facecolor=box_colour(box), edgecolor="0.2") for box in names]
+        axes.legend(
+            handles, names.values(), loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, fontsize=7, frameon=False
+        )

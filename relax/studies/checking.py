@@ -1,0 +1,68 @@
+"""Checking all the certificates and packings that a study has kept against its rows."""
+
+import os
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from relax.checker import verify
+from relax.instance import Instance
+from relax.instance.document import decode_json
+from relax.packing.geometry import InvalidPacking
+from relax.packing.packing import Packing
+from relax.plumbing.errors import CertificateError, InputError
+from relax.plumbing.text import printable
+from relax.studies.folder import Folder, Row
+
+
+class Checked(NamedTuple):
+    #: The row's instance and cell.
+    label: str
+    #: "certificate" or "packing"; or "unproved" for a certified row of a release that kept no certificates.
+    kind: str
+    #: Why it is refused, if it is.
+    fault: str | None = None
+
+
+def check_study(path: str | os.PathLike[str], time_limit: float = 300) -> Iterator[Checked]:
+    folder = Folder(path)
+    instances = folder.instances()
+    for row in folder.rows():
+        label = printable(f"{row['name']} ({row['method']}, {row['scales']})")
+        is_proved = row["certified"] and row.get("answer") != "unknown"
+        if "kept" not in row:
+            yield from [Checked(label, "unproved")] * is_proved
+            continue
+        due = {"certificate": is_proved, "packing": row.get("packing_value") is not None}
+        for kind in (kind for kind in due if due[kind] or kind in row["kept"]):
+            try:
+                document = decode_json(folder.proof_path(row, kind).read_text(encoding="utf-8"))[0]
+                if kind == "packing":
+                    _check_packing(document, row, instances[row["instance"]])
+                else:
+                    _check_certificate(document, row, instances[row["instance"]], time_limit)
+                yield Checked(label, kind)
+            except OSError as error:
+                yield Checked(label, kind, f"it cannot be read ({error.strerror})")
+            except (CertificateError, InputError, InvalidPacking, ValueError, IndexError) as error:
+                yield Checked(label, kind, printable(error))
+
+
+def _check_certificate(document: Any, row: Row, instance: Instance, time_limit: float) -> None:
+    verify(document, instance, time_limit=time_limit)
+    claim = document["claim"]
+    if claim["problem"] != row["problem"] or "overlaps" in claim:
+        raise CertificateError("it is about another problem")
+    proved, stated = ((_number(each.get("bound")), each.get("answer")) for each in (claim, row))
+    if row["certified"] and proved != stated:
+        raise CertificateError("it proves something else than the row says")
+
+
+def _check_packing(document: Any, row: Row, instance: Instance) -> None:
+    packing = Packing.from_document(document)
+    if (packing.instance, packing.problem, packing.value) != (instance, row["problem"], _number(row["packing_value"])):
+        raise InvalidPacking("it is another packing than the row says")
+
+
+def _number(value: object) -> Fraction | None:
+    return None if value is None else Fraction(str(value))

@@ -1,0 +1,93 @@
+"""A study's findings and pivoted tables, in each style of text."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from relax.bounding.fairness import dominance_order, measures, standings
+from relax.plumbing.tables import plain_text, text_table
+from relax.plumbing.text import counted, listing
+from relax.problems import PROBLEMS
+from relax.studies.summary import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Table(NamedTuple):
+    title: str
+    headers: list[str]
+    rows: list[list[str]]
+
+
+def findings(study: Study) -> list[str]:
+    """Which cell is strongest, which are worth their time, and what failed or ran out of time."""
+    cells, table = standings(study.table), study.table
+    ranked, sentences = cells.dropna(subset="weakness"), []
+    measure = "undecided" if PROBLEMS[study.options["problem"]].decides else "mean gap"
+    if len(ranked):
+        best = ranked[ranked["weakness"] == ranked["weakness"].iloc[0]]
+        names = listing([f"[{cell}]" for cell in best["cell"]], 3)
+        figures = f"{best['weakness'].iloc[0]:.2f}% {measure} on {counted(int(best['instances'].iloc[0]), 'instance')}"
+        sentences.append(f"Strongest: {names}, with {figures}.")
+        frontier = ranked[ranked["frontier"]][["cell", "weakness", "mean_seconds"]].to_numpy().tolist()[::-1]
+        steps = "; ".join(f"[{cell}] {weakness:.2f}% in {seconds:.2g} s" for cell, weakness, seconds in frontier)
+        sentences.append(f"Worth their time, since every quicker cell is weaker: {steps}.")
+    for column, what in (("failed", "Without a bound"), ("out_of_time", "At the time limit")):
+        counts = [f"[{cell}] on {count}" for cell, count in zip(cells["cell"], cells[column], strict=True) if count]
+        sentences.append(f"{what}: {listing(counts) or 'none'}.")
+    origins = Counter(table.drop_duplicates("instance")["packing_from"].dropna())
+    if origins and measure != "undecided":
+        sentences.append(
+            f"The best packings are from {listing([f'[{each}] on {n}' for each, n in origins.most_common()])}."
+        )
+    return sentences
+
+
+def totals(study: Study) -> Iterator[Table]:
+    cells = measures(study.table, ["method", "scales"]).assign(closed=lambda frame: 100 * frame["closed"])
+    for column, title, places in (
+        ("mean_gap", "Mean gap (%)", 2),
+        ("closed", "Closed (%)", 0),
+        ("mean_seconds", "Mean seconds", 3),
+    ):
+        if cells[column].notna().any():
+            yield _pivot(title, cells, "method", column, places)
+
+
+def by_group(study: Study) -> Iterator[Table]:
+    """A table for each method."""
+    groups, decides = measures(study.table, ["group", "method", "scales"]), PROBLEMS[study.options["problem"]].decides
+    groups["shown"], title = (
+        (100 * groups["closed"], "Decided (%)") if decides else (groups["mean_gap"], "Mean gap (%)")
+    )
+    for method, part in groups.groupby("method", sort=False) if groups["group"].nunique() > 1 else ():
+        yield _pivot(f"{title} by group: {method}", part, "group", "shown", 2)
+
+
+def dominance(study: Study) -> Table:
+    order = dominance_order(study.table)
+    rows = [[" = ".join(cells), "; ".join(each[0] for each in lower)] for cells, lower in order.items()]
+    return Table("Dominance: sometimes stronger, and never weaker", ["cell", "directly dominates"], rows)
+
+
+def overview(study: Study, style: str) -> str:
+    """The findings and the totals."""
+    return "\n\n".join(
+        [*(plain_text(each, style) for each in findings(study)), *(titled(t, style) for t in totals(study))]
+    )
+
+
+def titled(table: Table, style: str) -> str:
+    title = plain_text(table.title, style)
+    heading = {"github": f"### {title}\n", "html": f"<h3>{title}</h3>"}.get(style, title)
+    return f"{heading}\n{text_table(table.rows, table.headers, style)}"
+
+
+def _pivot(title: str, cells: "pd.DataFrame", index: str, column: str, places: int) -> Table:
+    """A column for each source of scales. A cell that failed somewhere says so in place of a mean."""
+    sources, shown = list(cells["scales"].unique()), {}
+    for label, source, value, failed in cells[[index, "scales", column, "failed"]].to_numpy().tolist():
+        shown[label, source] = f"{value:.{places}f}" if value == value else f"{failed} failed" if failed else ""
+    rows = [[label, *(shown.get((label, source), "") for source in sources)] for label in cells[index].unique()]
+    return Table(title, [index, *sources], rows)

@@ -1,0 +1,93 @@
+"""Solutions, duals, cuts, and the rival relaxations."""
+
+import importlib.util
+from dataclasses import replace
+from fractions import Fraction
+
+import pulp
+import pytest
+from conftest import ROOT
+from oracles import best_value, fits, selections, small_instance
+
+import relax
+from relax import Box, InputError, Instance
+
+
+def model_file(name):
+    spec = importlib.util.spec_from_file_location(name, ROOT / "models" / f"{name}.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_values_slacks_and_duals(solver, sign):
+    problem = pulp.LpProblem("own", pulp.LpMaximize if sign > 0 else pulp.LpMinimize)
+    x, y = problem.add_variable("x", 0), problem.add_variable("y", 0)
+    problem += sign * (3.5 * x + 2 * y) + 20
+    problem += x + y <= 4, "room"
+    problem += y >= 1, "some"
+    problem += x <= 9
+    solution = relax.solve_model(problem, Instance([1], [[1]]), solver=solver).solution
+    assert (x.varValue, y.varValue) == (3, 1) == tuple(solution.variables["value"])
+    assert solution.objective == pytest.approx(20 + sign * 12.5)
+    assert solution.constraints["slack"].tolist() == [0, 0, 6]
+    assert solution.constraints["dual"].tolist() == pytest.approx([sign * 3.5, sign * -1.5, 0])
+    assert solution.constraints["binds"].tolist() == [True, True, False]
+
+
+def test_the_scales_that_bind(data):
+    (cubes,) = relax.read(data / "nine_cubes.json")
+    scales = relax.solve_model(relax.okp_model(cubes, "dff", integer=False), cubes).solution.scales
+    assert scales["scales"].iloc[0] == "(id, id, id)" and scales["binds"].tolist() == [False, True]
+    assert relax.solve_model(relax.okp_model(cubes), cubes).solution.scales["dual"].isna().all()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_cutting_plane_loop_ends_at_the_optimum(seed):
+    instance = small_instance(seed, turned=seed % 2)
+    model = relax.okp_model(instance, "volume")
+    while True:
+        result = relax.solve_model(model, instance)
+        if (reason := relax.why_not(instance, model.copies)).fits is not False:
+            break
+        reason.add_to(model.problem, model.copies)
+    assert result.bound == reason.packing.value == best_value(instance)
+
+
+def test_a_geometric_reason_becomes_a_constraint():
+    instance = Instance([5, 5], [Box([3, 2], 2), Box([2, 3], 3), Box([2, 2]), Box([1, 5]), Box([5, 1])])
+    reasons = {counts: relax.why_not(instance, counts) for counts in selections(instance)}
+    assert all(reason.fits == fits(instance, counts) for counts, reason in reasons.items())
+    model = relax.okp_model(instance, "volume")
+    for reason in reasons.values():
+        if "cannot lie together" in reason.explanation:
+            reason.add_to(model.problem, model.copies)
+    assert model.problem.numConstraints() > 1 and relax.solve_model(model, instance).bound >= best_value(instance)
+    with pytest.raises(InputError, match="solve_model first"):
+        relax.why_not(instance, relax.okp_model(instance, "volume").copies)
+
+
+@pytest.mark.parametrize("name", ["okp_relative_positions", "okp_position_indexed", "okp_contiguous_bars"])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_rivals_against_exhaustive_packing(name, seed):
+    instance = small_instance(seed, 2 + seed % 2, turned=seed > 2, types=3)
+    lp, milp = (relax.solve_model(build(instance), instance).bound for build in model_file(name).MODELS.values())
+    assert lp >= milp >= best_value(instance)
+    assert milp == best_value(instance) or "bars" in name
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_model_of_a_strip(seed):
+    instance = replace(small_instance(seed, turned=seed % 2, types=3), kerf=Fraction(seed % 3, 4))
+    table = relax.compare(
+        instance, "spp", methods=["auto"], scales=["generated"], models=[ROOT / "models" / "spp_contiguous_bars.py"]
+    )
+    assert table["method"].tolist() == ["auto", "spp_contiguous_bars-lp", "spp_contiguous_bars-milp"]
+    assert table["bound"][1] <= table["bound"][2] <= table["best_packing"][0] and not table["contradicts"].any()
+
+
+def test_a_cost_is_not_rounded_up_to_a_whole_number():
+    instance = Instance(None, [Box([6], 3)], containers=[relax.Container([10], "0.35"), relax.Container([12], "0.6")])
+    assert relax.solve_model(relax.obpp_model(instance), instance).bound == Fraction(95, 100)

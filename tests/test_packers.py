@@ -1,0 +1,71 @@
+"""Each packer on its own. Making a `Packing` checks it."""
+
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pytest
+from oracles import odd_instance
+
+import relax
+from relax import Box, Instance
+from relax.packing.filler import Request
+from relax.packing.fillers import FILLERS
+from relax.packing.packing import Packing
+from relax.plumbing.clock import Deadline
+from relax.problems import OKP
+
+
+def filled(name, instance, slices=8):
+    grid = OKP.grid(instance)
+    request = Request(grid.copies, np.asarray(grid.values / max(1, grid.values.max()), dtype=float), grid.min_copies)
+    *_, layout = islice(FILLERS[name](grid).fill(request, Deadline()), slices)
+    return Packing.of(grid, OKP, [(layout, 1)])
+
+
+@pytest.mark.parametrize("guillotine", [False, True])
+@pytest.mark.parametrize("dimensions", [2, 3])
+@pytest.mark.parametrize("name", FILLERS)
+def test_rotation_kerf_trim_and_weight_are_honoured(name, dimensions, guillotine):
+    sizes = [(17, 9, 12), (11, 8, 14), (6, 13, 7)]
+    boxes = [
+        Box(size[:dimensions], 90, weight=k + 1, rotate=rule)
+        for k, (size, rule) in enumerate(zip(sizes, ("all", "none", "upright"), strict=True))
+    ]
+    instance = Instance([93, 71, 50][:dimensions], boxes, kerf="0.5", trim=2, guillotine=guillotine)
+    free = filled(name, instance)
+    assert free.fill > 65
+    assert 0 < filled(name, replace(instance, max_weight=25)).value < free.value
+
+
+@pytest.mark.parametrize("name", ["blocks", "rebuilding"])
+def test_minimum_copies_come_first(name):
+    instance = Instance([40, 40], [Box([5, 5], 64, 10), Box([17, 9], 5, 0, min_copies=3)])
+    assert filled(name, instance).counts[1] == 3
+
+
+@pytest.mark.parametrize("name", FILLERS)
+def test_odd_instances(name):
+    instances = [odd_instance(seed) for seed in range(60)]
+    instances = [
+        replace(each, boxes=[replace(box, min_copies=0) for box in each.boxes], guillotine=k % 3 == 0)
+        for k, each in enumerate(instances)
+    ]
+    suited = [each for each in instances if each.dimensions in (2, 3) and FILLERS[name].suits(OKP.grid(each))]
+    assert sum(filled(name, each, 2).value > 0 for each in suited) >= 2
+
+
+def test_pinwheels_beat_straight_cuts():
+    pallet = Instance([22, 16], [Box([5, 3], rotate="all")]).for_counting()
+    assert [filled("pinwheels", replace(pallet, guillotine=flag), 99).value for flag in (False, True)] == [23, 22]
+
+
+def test_cartons_that_fill_whole_pallets():
+    result = relax.bound(Instance([120, 80, 160], [Box([40, 24, 60], 26 * 1000, rotate="all")]), "obpp", time_limit=3)
+    assert result.packing_value == 1000
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_exact_fits_are_found_again(seed):
+    instance = relax.generate("exact-fit", 24, seed=seed, side=30, containers=3)
+    assert relax.bound(instance, "obpp", time_limit=60).packing_value == 3

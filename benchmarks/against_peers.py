@@ -1,7 +1,8 @@
 """Run relax, PackingSolver and CP-SAT on the same sets with the same time limits, one after another.
 
 A set is NAME.jsonl with NAME.csv, where NAME starts with the problem, and the CSV has `name` and
-`best_packing` (for opp, `fits`). Instances must have whole sizes and fixed orientation, in 2D or 3D.
+`best_packing` (for opp, `fits`). Instances must have whole sizes, in 2D or 3D. Bounds are best raced against
+`packingsolver`, and packings against `packingsolver-default`.
 """
 
 import argparse
@@ -13,7 +14,7 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from peers import SOLVERS, Trace
+from peers import SOLVERS, Run, Trace
 from tabulate import tabulate
 from tqdm import tqdm
 
@@ -51,27 +52,51 @@ def race(problem: str, ours: list[Trace], theirs: list[Trace]) -> list[object]:
     return [None, None, times.count(None)] if problem == "opp" else [f"{peer:.2f}", f"{total:.2f}", times.count(None)]
 
 
+def loss(problem: str, runs: list[Run], known: list[dict[str, str]]) -> str | None:
+    """The mean distance of the packings from the best known, over the instances that have one."""
+    sign = -1 if problem == "okp" else 1
+    pairs = [
+        (run.packings[-1][1], int(row["best_packing"])) for run, row in zip(runs, known, strict=True) if run.packings
+    ]
+    if not pairs:
+        return None
+    mean = sum(100 * sign * (value / best - 1) for value, best in pairs) / len(pairs)
+    return f"{mean:.2f}%" + f", none on {len(runs) - len(pairs)}" * (len(pairs) < len(runs))
+
+
+def race_packings(problem: str, ours: list[Run], theirs: list[Run]) -> list[object]:
+    """`race`, for the peer's final packing. Negated values improve in the same direction as bounds."""
+
+    def negated(run: Run) -> Trace:
+        trace = [(at, -value) for at, value in run.packings] or [(0, 2**62 if problem == "okp" else -(2**62))]
+        return [*trace, (run.bounds[-1][0], trace[-1][1])]
+
+    pairs = [(negated(mine), negated(other)) for mine, other in zip(ours, theirs, strict=True) if other.packings]
+    return race(problem, [mine for mine, _ in pairs], [other for _, other in pairs]) if pairs else []
+
+
 def measure(path: Path, every: int, limit: float, solvers: list[str], cache: Path | None) -> list[list[object]]:
     problem = re.sub(r"[^a-z].*", "", path.stem)
     instances = relax.read(path)[::every]
     with path.with_suffix(".csv").open() as table:
         by_name = {row["name"]: row for row in csv.DictReader(table)}
-    traces, rows = {}, []
+    runs, rows = {}, []
     for solver in dict.fromkeys(["relax", *solvers]):
         saved = cache / f"{path.stem}-{every}-{limit:g}-{solver}.json" if cache else None
         if saved and saved.exists():
-            traces[solver] = json.loads(saved.read_text())
+            runs[solver] = [Run(*each) for each in json.loads(saved.read_text())]
         else:
             SOLVERS[solver](instances[0], problem, limit)  # loads the solver
-            traces[solver] = [
-                SOLVERS[solver](each, problem, limit) for each in tqdm(instances, f"{path.stem} {solver}")
-            ]
+            runs[solver] = [SOLVERS[solver](each, problem, limit) for each in tqdm(instances, f"{path.stem} {solver}")]
             if saved:
-                saved.write_text(json.dumps(traces[solver]))
-        figures = strength(problem, traces[solver], [by_name[each.name] for each in instances])
-        against = [] if solver == "relax" else race(problem, traces["relax"], traces[solver])
-        seconds = f"{sum(trace[-1][0] for trace in traces[solver]):.1f}"
-        rows.append([path.stem, len(instances), f"{limit:g}", solver, *figures, seconds, *against])
+                saved.write_text(json.dumps(runs[solver]))
+        known, (ours, theirs) = [by_name[each.name] for each in instances], (runs[key] for key in ("relax", solver))
+        bounds = [run.bounds for run in theirs]
+        row = [path.stem, len(instances), f"{limit:g}", solver, *strength(problem, bounds, known)]
+        row += [loss(problem, theirs, known), f"{sum(trace[-1][0] for trace in bounds):.1f}"]
+        if solver != "relax":
+            row += [*race(problem, [run.bounds for run in ours], bounds), *race_packings(problem, ours, theirs)]
+        rows.append(row)
     return rows
 
 
@@ -91,8 +116,9 @@ def main() -> None:
         name, limit, every = [*entry.split(":"), "", ""][:3]
         path = arguments.folder / f"{name}.jsonl"
         rows += measure(path, int(every or 1), float(limit or 3), arguments.peers.split(","), arguments.keep)
-    headers = ["set", "instances", "limit", "solver", "mean gap", "closed", "sum", "wrong", "seconds"]
-    print(tabulate(rows, [*headers, "peer to its bound", "relax to it", "missed"], "github", disable_numparse=True))
+    headers = ["set", "instances", "limit", "solver", "mean gap", "closed", "sum", "wrong", "packings lose", "seconds"]
+    races = ["peer to its bound", "relax to it", "missed", "peer to its packing", "relax to it", "missed"]
+    print(tabulate(rows, [*headers, *races], "github", disable_numparse=True))
 
 
 if __name__ == "__main__":

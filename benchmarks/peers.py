@@ -1,4 +1,4 @@
-"""The solvers under comparison. Each returns its bounds as they came: (seconds, bound), with 2 for OPP's "no".
+"""The solvers under comparison. Each returns its bounds and packings as they came, with 2 for OPP's "no".
 
 Times include building each solver's own model from the instance, and leave out imports and compiling.
 """
@@ -7,9 +7,9 @@ import math
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
-from itertools import combinations
+from itertools import combinations, permutations
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import relax
 
@@ -18,16 +18,23 @@ Trace = list[tuple[float, int]]
 _CORES = 2
 
 
-def run_relax(instance: relax.Instance, problem: str, limit: float) -> Trace:
+class Run(NamedTuple):
+    """Each trace has (seconds, value). The bounds' ends with the end of the run."""
+
+    bounds: Trace
+    packings: Trace
+
+
+def run_relax(instance: relax.Instance, problem: str, limit: float) -> Run:
     result = relax.bound(instance, problem, time_limit=limit)
     if problem == "opp":
-        return [(result.seconds, 2 if result.answer == "no" else 1)]
-    trace = [(seconds, int(bound)) for seconds, bound in result.history]
-    return [*trace, (result.seconds, trace[-1][1])]
+        return Run([(result.seconds, 2 if result.answer == "no" else 1)], [])
+    bounds, packings = ([(at, int(value)) for at, value in each] for each in (result.history, result.packing_history))
+    return Run([*bounds, (result.seconds, bounds[-1][1])], packings)
 
 
-def run_packingsolver(instance: relax.Instance, problem: str, limit: float, all_bounds: bool = True) -> Trace:
-    """With its tree search and every bound that it has, or else with its own choice of algorithms."""
+def run_packingsolver(instance: relax.Instance, problem: str, limit: float, all_bounds: bool = True) -> Run:
+    """With its tree search and every bound that it has; or else with its own choice of algorithms, which packs best."""
     library = import_module("packingsolver")
     module = import_module(f"packingsolver.{'rectangle' if instance.dimensions == 2 else 'box'}")
     objective, attribute = {
@@ -40,28 +47,53 @@ def run_packingsolver(instance: relax.Instance, problem: str, limit: float, all_
     builder.set_objective(getattr(library.Objective, objective))
     builder.add_bin_type(*_container(instance, problem)[::turn], copies=instance.box_count if problem == "obpp" else 1)
     for box in instance.boxes:
-        fixed = {"oriented": True} if instance.dimensions == 2 else {}
-        builder.add_item_type(*box.size[::turn], profit=float(box.value), copies=box.copies, **fixed)
+        turning = _turning(module, box, turn)
+        builder.add_item_type(*box.size[::turn], profit=float(box.value), copies=box.copies, **turning)
     parameters = module.OptimizeParameters()
     parameters.time_limit, parameters.verbosity_level = limit, 0
     for switch in ("tree_search", "dual_feasible_functions", "bar_relaxation", "conservative_scales"):
         if all_bounds and hasattr(parameters, f"use_{switch}"):
             setattr(parameters, f"use_{switch}", True)
     trace: Trace = []
+    packings: Trace = []
 
     def record(output: Any) -> None:
         value = getattr(output, attribute)
         value = value() if callable(value) else value
         if math.isfinite(value):
             trace.append((perf_counter() - start, 1 + value if problem == "opp" else math.floor(value + 1e-6)))
+        if problem != "opp" and (value := _objective(output.solution, instance, problem)) is not None:
+            packings.append((perf_counter() - start, value))
 
     parameters.new_solution_callback = record
     record(module.optimize(builder.build(), parameters))
-    return trace
+    return Run(trace or [(perf_counter() - start, 0)], packings)
 
 
-def run_cp_sat(instance: relax.Instance, problem: str, limit: float) -> Trace:
-    """No overlap, with the volume constraint and, in 2D, cumulative constraints on both axes."""
+def _turning(module: Any, box: relax.Box, turn: int) -> dict[str, Any]:
+    if len(box.size) == 2:
+        return {"oriented": len(box.orientations()) == 1}
+    sides = dict(zip("XYZ", box.size[::turn], strict=True))
+    allowed = [size[::turn] for size in box.orientations()]
+    names = {tuple(map(sides.get, order)): "".join(order) for order in permutations("XYZ")}
+    return {"rotations": [getattr(module.Rotation, names[size]) for size in allowed]}
+
+
+def _objective(solution: Any, instance: relax.Instance, problem: str) -> int | None:
+    def get(name: str) -> int:
+        value = getattr(solution, name)
+        return round(float(value() if callable(value) else value))
+
+    if problem == "okp":
+        return get("profit")
+    is_whole = get("number_of_items") == instance.box_count
+    return get("number_of_bins" if problem == "obpp" else "x_max") if is_whole else None
+
+
+def run_cp_sat(instance: relax.Instance, problem: str, limit: float) -> Run:
+    """No overlap, with the volume constraint and, in 2D, cumulative constraints on both axes. Only its bounds count."""
+    if instance.rotation != "none":
+        raise SystemExit("this CP-SAT model keeps the boxes' orientation; leave it out with --peers")
     cp_model = import_module("ortools.sat.python.cp_model")
     start, model = perf_counter(), cp_model.CpModel()
     trace = [(0.0, _build(model, instance, problem))]
@@ -73,9 +105,9 @@ def run_cp_sat(instance: relax.Instance, problem: str, limit: float) -> Trace:
     solver.best_bound_callback = lambda bound: trace.append((perf_counter() - start, round(bound)))
     status = solver.solve(model)
     if problem == "opp":
-        return [(perf_counter() - start, 2 if status == cp_model.INFEASIBLE else 1)]
+        return Run([(perf_counter() - start, 2 if status == cp_model.INFEASIBLE else 1)], [])
     final = trace[-1][1] if status == cp_model.UNKNOWN else round(solver.best_objective_bound)
-    return [*trace, (perf_counter() - start, final)]
+    return Run([*trace, (perf_counter() - start, final)], [])
 
 
 def _container(instance: relax.Instance, problem: str) -> list[int]:
@@ -133,7 +165,7 @@ def _build(model: Any, instance: relax.Instance, problem: str) -> int:
     return stated
 
 
-SOLVERS: dict[str, Callable[[relax.Instance, str, float], Trace]] = {
+SOLVERS: dict[str, Callable[[relax.Instance, str, float], Run]] = {
     "relax": run_relax,
     "packingsolver": run_packingsolver,
     "packingsolver-default": partial(run_packingsolver, all_bounds=False),

@@ -145,11 +145,11 @@ def test_the_result_says_which_containers(cli, data, tmp_path):
 @pytest.mark.parametrize(
     "table",
     [
-        "Sheet,Length (mm),Width (mm),Unit cost,In stock,Max load (kg),Notes\nbig,2000,1000,12.5,,90,x\nsmall,1000,500,4,3,,y",
-        "Name;Länge (cm);Breite (cm);Preis pro Platte;Lagerbestand;Nutzlast\nbig;200;100;12,50;unbegrenzt;90\nsmall;100;50;4;3;\nold;9;9;1;0;",
-        "bin,size,price,qty,payload\nbig,2000 x 1000 mm,12.5,-1,90\nsmall,1 x 0.5 m,4,3,".replace(
-            "1 x 0.5 m", "1000 x 500 mm"
-        ),
+        "Sheet,Length (mm),Width (mm),Unit cost,In stock,Max load (kg),Notes\n"
+        "big,2000,1000,12.5,,90,x\nsmall,1000,500,4,3,,y",
+        "Name;Länge (cm);Breite (cm);Preis pro Platte;Lagerbestand;Nutzlast\n"
+        "big;200;100;12,50;unbegrenzt;90\nsmall;100;50;4;3;\nold;9;9;1;0;",
+        "bin,size,price,qty,payload\nbig,2000 x 1000 mm,12.5,-1,90\nsmall,1000 x 500 mm,4,3,",
     ],
 )
 def test_a_table_of_containers(write, table):
@@ -180,3 +180,13 @@ def test_packingsolver_bins(write):
     (instance,) = relax.read(write("a_items.csv", "ID,WIDTH,HEIGHT,COPIES\n0,5,5,3"))
     assert instance.containers == (Container([10, 10], 7, trim=[[1, 0], 0]), Container([6, 6], 36, 2))
     assert relax.bound(instance, "obpp").bound == 14
+
+
+def test_axes_go_by_their_titles_and_advice_works(write):
+    parts = write("parts.csv", "Width,Length\n400,900")
+    (instance,) = relax.read(parts, containers=write("a.csv", "Length,Width\n1000,500"))
+    assert instance.containers[0].size == (500, 1000)
+    with pytest.raises(InputError, match=r"plain titles such as Length,Width,Cost,Stock$"):
+        relax.read(parts, containers=write("b.csv", "1000,500,3,2"))
+    (instance,) = relax.read(parts, containers=write("b.csv", "Length,Width,Cost,Stock\n1000,500,3,2"))
+    assert instance.containers == (Container([500, 1000], 3, 2),)

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pulp
 import pytest
 from conftest import ROOT
-from oracles import best_value, fits, selections, small_instance
+from oracles import best_value, small_instance
 
 import relax
 from relax import Box, InputError, Instance
@@ -56,17 +56,17 @@ def test_a_cutting_plane_loop_ends_at_the_optimum(seed):
     assert result.bound == reason.packing.value == best_value(instance)
 
 
-def test_a_geometric_reason_becomes_a_constraint():
-    instance = Instance([5, 5], [Box([3, 2], 2), Box([2, 3], 3), Box([2, 2]), Box([1, 5]), Box([5, 1])])
-    reasons = {counts: relax.why_not(instance, counts) for counts in selections(instance)}
-    assert all(reason.fits == fits(instance, counts) for counts, reason in reasons.items())
-    model = relax.okp_model(instance, "volume")
-    for reason in reasons.values():
-        if "cannot lie together" in reason.explanation:
-            reason.add_to(model.problem, model.copies)
-    assert model.problem.numConstraints() > 1 and relax.solve_model(model, instance).bound >= best_value(instance)
+def test_the_loop_goes_past_what_scales_can_do(data):
+    (page,) = relax.read(data / "front_page.json")
+    model, reasons = relax.okp_model(page), []
     with pytest.raises(InputError, match="solve_model first"):
-        relax.why_not(instance, relax.okp_model(instance, "volume").copies)
+        relax.why_not(page, model.copies)
+    while not reasons or reasons[-1].fits is False:
+        if reasons:
+            reasons[-1].add_to(model.problem, model.copies)
+        result = relax.solve_model(model, page, time_limit=60)
+        reasons.append(relax.why_not(page, model.copies))
+    assert result.bound == 1223 and any("cannot lie together" in reason.explanation for reason in reasons)
 
 
 @pytest.mark.parametrize("name", ["okp_relative_positions", "okp_position_indexed", "okp_contiguous_bars"])

@@ -23,6 +23,10 @@ _MOST_PROJECTING = 10**9
 #: A recorded tree goes into the certificate node by node, and is found in one call.
 _MOST_PAIRS = 300_000
 _SECTION_STEPS = 2**20
+_SEPARATION = -1
+#: For the separation search that tries to extend positions on one axis to a packing.
+_COMPLETING_NODES = 5000
+#: In nodes.
 _LONG_SEARCH = 1_000_000
 
 #: Types, one entry for each box, the largest first.
@@ -57,7 +61,7 @@ class Geometry:
 
     def by_separation(self, selection: Array, budget: int) -> Refutation | Layout | None:
         boxes = self._boxes(selection, _MOST_SEPARATED)
-        return self._decide(-1, boxes, selection, self._separate, min(budget, _MOST_PAIRS), 2)
+        return self._decide(_SEPARATION, boxes, selection, self._separate, min(budget, _MOST_PAIRS), 2)
 
     def by_projection(
         self, selection: Array, axis: int, sections: Sequence[Sequence[Scale]], budget: int
@@ -88,7 +92,7 @@ class Geometry:
             return _Outcome(verdict, nodes, refute, lambda: self._complete(chosen[placed[:, 0]], axis, placed[:, 1]))
 
         boxes = self._boxes(selection, _MOST_PROJECTED)
-        start = next((k for k in range(len(boxes), 2, -1) if (-1, boxes[: k - 1]) in self._fitting), 2)
+        start = next((k for k in range(len(boxes), 2, -1) if (_SEPARATION, boxes[: k - 1]) in self._fitting), 2)
         if budget > _LONG_SEARCH and len(boxes) <= _MOST_SEPARATED and not self._shrinks:
             start = len(boxes)  # the more boxes, the less room to waste, which is what prunes this search
         return self._decide(axis, boxes, selection, test, budget, start)
@@ -96,7 +100,10 @@ class Geometry:
     def _decide(
         self, kind: int, boxes: Boxes, selection: Array, test: Callable[[Boxes, int], _Outcome], budget: int, start: int
     ) -> Refutation | Layout | None:
-        """Test ever more of the largest boxes. After one undecided test, skip ahead by ever larger strides."""
+        """Test ever more of the largest boxes. After one undecided test, skip ahead by ever larger strides.
+
+        `kind` names the test: the axis of a projection, or `_SEPARATION`.
+        """
         count, stride = min(start, len(boxes)), 0
         while count:
             key, whole = (kind, boxes[:count]), count == selection.sum()
@@ -123,11 +130,8 @@ class Geometry:
         """Drop boxes while the rest is still refuted: a smaller selection rules out more."""
         for index in reversed(range(len(boxes) if self._shrinks else 0)):
             fewer = boxes[:index] + boxes[index + 1 :]
-            if (
-                len(fewer) > 1
-                and (kind, fewer) not in self._fitting
-                and boxes[index : index + 2] != (boxes[index],) * 2
-            ):
+            is_last_copy = boxes[index : index + 2] != (boxes[index],) * 2  # dropping any other copy is the same
+            if len(fewer) > 1 and is_last_copy and (kind, fewer) not in self._fitting:
                 smaller = test(fewer, min(budget, 2 * outcome.nodes + 100))
                 if smaller.verdict == REFUTED:
                     boxes, outcome = fewer, smaller
@@ -161,7 +165,7 @@ class Geometry:
         positions[axis] = along
         no_overlaps = np.zeros((0, 4), dtype=np.int64)
         verdict, _ = separate(
-            *self._shapes, self._grid.owner[shapes], no_overlaps, shapes, positions, self._pairs[:5000]
+            *self._shapes, self._grid.owner[shapes], no_overlaps, shapes, positions, self._pairs[:_COMPLETING_NODES]
         )
         return _layout(shapes, positions) if verdict == FITS else None
 

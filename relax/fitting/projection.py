@@ -14,6 +14,8 @@ from relax.plumbing.compiled import kernel
 _SLICE = 500_000
 _POSITION, _CHOICE, _END, _UNPLACED = range(4)
 _FREE, _FREE_BEFORE, _SLACK = range(3)
+#: For the count of work.
+_SECONDS_PER_CALL, _SECONDS_PER_SHAPE_AND_NODE = 1e-4, 4e-9
 
 
 @kernel
@@ -31,6 +33,18 @@ def _sweep(
     state: Array,
     budget: int,
 ) -> int:
+    """Go on with the depth-first search until it ends, or `state` (depth, nodes) reaches the budget.
+
+    If the boxes have positions at all, they have some in which none could start a step earlier. Such a box starts at
+    zero or where another ends, so only those positions are tried. Room that is passed over stays unused, and a branch
+    ends when that is more than the boxes leave spare.
+
+    For each shape: `owner` is its type, `lengths` its size along the axis, `loads` its cross-section on each resource,
+    and `excess` the room that it takes beyond its type's best shape. For each type: `shortest` is its least length,
+    and `left` its unplaced copies. A row of `stack` is (position, the shape being started or one past the last to
+    move on, where it ends, boxes unplaced). `amounts` has, for each depth and resource, what is free at the position,
+    what was free just before it, and what may yet stay unused.
+    """
     shapes, resources = loads.shape
     depth, nodes = state[0], state[1]
     while depth >= 0 and stack[depth, _UNPLACED] and nodes < budget:
@@ -117,6 +131,6 @@ def project(
     while verdict == UNDECIDED and state[1] < budget:
         before = int(state[1])
         verdict = _sweep(*fixed, left, stack, amounts, state, min(budget, before + _SLICE))
-        deadline.check(1e-4 + 4e-9 * len(owner) * (int(state[1]) - before))
+        deadline.check(_SECONDS_PER_CALL + _SECONDS_PER_SHAPE_AND_NODE * len(owner) * (int(state[1]) - before))
     taken = stack[: max(0, state[0])]
     return verdict, int(state[1]), taken[taken[:, _CHOICE] < len(owner)][:, [_CHOICE, _POSITION]]

@@ -11,10 +11,17 @@ from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper, kernel
 
 REFUTED, FITS, UNDECIDED = 0, 1, 2
+#: A pair's freedom is its play in all its ways, as shares of the container, plus this for each way.
+_FREEDOM_PER_WAY = 0.1
+#: It is multiplied by the number of ways less this, so a pair with only one way nearly always comes first.
+_FORCED = 0.95
+#: Before any dead end, a pair is blamed by this times the product of its boxes' volumes.
+_FIRST_BLAME = 100
 
 
 @helper
 def _require(gaps: Array, first: int, second: int, gap: int) -> None:
+    """Let `second` start at least `gap` after `first`, and keep all longest paths up to date."""
     for i in range(len(gaps)):
         reach = gaps[i, first] + gap
         if reach > gaps[i, second]:
@@ -26,7 +33,8 @@ def _require(gaps: Array, first: int, second: int, gap: int) -> None:
 def _tightest_pair(gaps: Array, sizes: Array, per_length: Array, blame: Array, chosen: Array) -> int:
     """The pair with the least freedom for its past share in dead ends, or −1 if all pairs are apart.
 
-    If one of its boxes has no orientation yet, that box paired with itself.
+    If one of its boxes has no orientation yet, that box paired with itself. A pair is written as i · n + j. The
+    choice affects only the size of the search, since every way to part the pair is tried.
     """
     d = len(sizes)
     n = len(chosen)
@@ -41,13 +49,14 @@ def _tightest_pair(gaps: Array, sizes: Array, per_length: Array, blame: Array, c
                 for play in (-gaps[axis, j, i] - sizes[axis, i], -gaps[axis, i, j] - sizes[axis, j]):
                     if play >= 0:
                         ways += 1
-                        freedom += 0.1 + play * per_length[axis]
+                        freedom += _FREEDOM_PER_WAY + play * per_length[axis]
             if ways == 0:
                 blame[i, j] += 1
                 return i * n + j
-            score = freedom * (ways - 0.95) / blame[i, j]
+            score = freedom * (ways - _FORCED) / blame[i, j]
             if ways > 0 and score < best_score:
-                best, best_score = i * (n + 1) if chosen[i] < 0 else j * (n + 1) if chosen[j] < 0 else i * n + j, score
+                unturned = i if chosen[i] < 0 else j if chosen[j] < 0 else -1
+                best, best_score = unturned * n + unturned if unturned >= 0 else i * n + j, score
     return best
 
 
@@ -64,6 +73,7 @@ def _confine(gaps: Array, box: int, latest: int) -> bool:
 
 @helper
 def _set_core(shape_sizes: Array, first: Array, types: Array, box: int, sizes: Array) -> None:
+    """The least size over the box's orientations on each axis. Every orientation covers that core."""
     for axis in range(len(sizes)):
         sizes[axis, box] = shape_sizes[axis, first[types[box]]]
         for shape in range(first[types[box]], first[types[box] + 1]):
@@ -108,7 +118,7 @@ def separate(
                 gaps[0, axis, i, j] = positions[axis, j] - positions[axis, i] if fixed else loosest
     for i in range(n):
         for j in range(n):
-            blame[i, j] = 100 * volumes[i] * volumes[j] + 1e-9
+            blame[i, j] = _FIRST_BLAME * volumes[i] * volumes[j] + 1e-9
         # Copies of a type may be taken in their order along the first axis, which uses up its mirror image.
         if free and i and types[i] == types[i - 1]:
             _require(gaps[0, 0], i - 1, i, 0)

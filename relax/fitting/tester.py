@@ -28,6 +28,8 @@ from relax.selections.cut_pool import TooLarge
 
 @dataclass(frozen=True)
 class Effort:
+    """The budgets of the tests at one level."""
+
     packing_tries: int
     #: Of ruin and recreate, which takes over from the plain packer where there are many boxes.
     rebuilding_slices: int

@@ -13,6 +13,10 @@ from relax.plumbing.compiled import helper, kernel
 _MOST_SPACES, _FEWEST_SPACES, _SPACES_TIMES_BOXES = 400, 30, 600_000
 #: Comparisons of spaces after which a filling stops where it is.
 _MOST_WORK = 100_000_000
+#: A random number below each of the first two, or above the third, chooses that change.
+_NEW_DIRECTION, _MOVE_UNPACKED, _SWAP = 0.08, 0.4, 0.7
+#: As a share of a typical packed box's price.
+_FIRST_TEMPERATURE = 0.15
 
 
 @helper
@@ -87,13 +91,14 @@ def _fill(
 
 @helper
 def _mutate(entries: Array, packed: Array, pull: Array, container: Array) -> None:
+    """Draw a new direction for "lowest", move an unpacked entry forward, or move or swap a packed one."""
     chance = np.random.random()
-    if chance < 0.08:
+    if chance < _NEW_DIRECTION:
         for axis in range(len(pull)):
             pull[axis] = 10.0 ** (-3 * np.random.random()) / container[axis]
         return
     source = np.random.randint(len(entries))
-    if chance < 0.4:
+    if chance < _MOVE_UNPACKED:
         for _ in range(len(entries)):
             if packed[source] < entries[source, 1]:
                 break
@@ -108,7 +113,7 @@ def _mutate(entries: Array, packed: Array, pull: Array, container: Array) -> Non
     if np.random.random() < 0.5:
         entries[source, 2] = np.random.randint(1 << 20)
     while source != target:
-        step = target if chance > 0.7 else source + (1 if target > source else -1)
+        step = target if chance > _SWAP else source + (1 if target > source else -1)
         for k in range(3):
             entries[source, k], entries[step, k] = entries[step, k], entries[source, k]
         source = step
@@ -161,8 +166,8 @@ def pack(
         work += filling
         if complete or worth >= enough or 4 * work > _MOST_WORK:
             break
-        # Simulated annealing, cooling from a small share of a typical packed box's price.
-        temperature = 0.15 * (1 - attempt / tries) * min(worth / max(placed, 1), total / n)
+        # Simulated annealing.
+        temperature = _FIRST_TEMPERATURE * (1 - attempt / tries) * min(worth / max(placed, 1), total / n)
         if worth >= kept_worth + temperature * np.log(1 - np.random.random()):
             kept_worth = worth
             kept_entries, kept_pull, kept_packed = entries.copy(), pull.copy(), packed.copy()

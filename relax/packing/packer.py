@@ -18,6 +18,14 @@ from relax.plumbing.clock import Deadline
 _MOST_SINGLES = 300
 #: Bounds the work of one compiled call, in pairs of boxes, so that time limits hold.
 _SLICE = 8_000_000
+#: First prices are this power of the volume, so that large boxes go first.
+SIZE_POWER = 1.2
+#: A correction moves prices this share of the way, and towards at most so many times their value.
+_CORRECTION, _MOST_RISE = 0.3, 3
+
+
+def corrected_prices(prices: Array, aims: Array) -> Array:
+    return np.asarray((1 - _CORRECTION) * prices + _CORRECTION * np.minimum(aims, _MOST_RISE * prices))
 
 
 class Packer:
@@ -71,7 +79,7 @@ class Packer:
         """
         grid = self.grid
         shares = np.maximum(np.maximum(grid.volumes, 1e-300), self._shapes.weights / max(1, self._shapes.max_weight))
-        prices = shares**1.2
+        prices = sizes = shares**SIZE_POWER
         for done in count():
             left, layouts, corrected = grid.copies.copy(), [], np.zeros(grid.types)
             while left.any():
@@ -80,9 +88,9 @@ class Packer:
                 repeat = int((left[held > 0] // held[held > 0]).min())
                 left -= repeat * held
                 layouts.append((layout, repeat))
-                corrected += held * repeat / grid.copies * shares**1.2 / (shares @ held) ** 2
+                corrected += held * repeat / grid.copies * sizes / (shares @ held) ** 2
             yield layouts
-            prices = 0.7 * prices + 0.3 * np.minimum(corrected, 3 * prices)
+            prices = corrected_prices(prices, corrected)
 
     def _search(
         self, entries: Array, prices: Array, enough: float, tries: int, deadline: Deadline, height: int | None = None

@@ -27,6 +27,8 @@ class Located(NamedTuple):
     unit: str | None = None
     #: The indices of the boxes for which the file gives no number of copies.
     uncounted: tuple[int, ...] = ()
+    #: What a table's titles call each axis.
+    axes: tuple[str | None, ...] = ()
 
 
 def build(document: dict[str, Any], where: Callable[[str], str]) -> Located:

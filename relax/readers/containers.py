@@ -46,8 +46,10 @@ def _from_json(file: File) -> ContainerTable:
         raise InputError(f"{locate(error.field) if is_wrapped else file.where()}: {error}") from None
 
 
-def joined(instance: Instance, table: ContainerTable, unit: str | None) -> Instance:
-    """The instance with these containers, in the unit of its boxes, and with its spelling of the materials."""
+def joined(instance: Instance, table: ContainerTable, unit: str | None, axes: tuple[str | None, ...]) -> Instance:
+    """The instance with these containers, in its unit, its order of the axes, and its spelling of the materials."""
+    is_reordered = len(set(axes)) == len(axes) == instance.dimensions and set(axes) == set(table.axes)
+    order = [table.axes.index(role) for role in axes] if is_reordered else list(range(len(table.kinds[0].size)))
     spellings = {without_spelling(name): name for name in instance.materials if name}
     kinds, caveats = [], list(table.caveats)
     for kind, thickness in zip(table.kinds, table.thicknesses or [""] * len(table.kinds), strict=True):
@@ -55,7 +57,7 @@ def joined(instance: Instance, table: ContainerTable, unit: str | None) -> Insta
             " ".join(filter(None, parts)) for parts in ((kind.material, thickness), (kind.material,), (thickness,))
         ]
         known = next((spellings[key] for key in map(without_spelling, names) if key in spellings), None)
-        kinds.append(replace(_converted(kind, table.unit, unit), material=known or (kind.material and names[0])))
+        kinds.append(replace(_converted(kind, table.unit, unit, order), material=known or (kind.material and names[0])))
     if len(set(table.thicknesses)) > 1 and not all(kind.material in spellings.values() for kind in kinds):
         advice = "give both files a Material that includes it"
         caveats.append(Caveat(f"the containers differ in thickness, but not all match one of the parts; {advice}"))
@@ -66,7 +68,10 @@ def joined(instance: Instance, table: ContainerTable, unit: str | None) -> Insta
     return replace(instance.with_containers(kinds), caveats=(*instance.caveats, *caveats))
 
 
-def _converted(kind: Container, unit: str | None, target: str | None) -> Container:
-    size = tuple(converted(side, unit, target) for side in kind.size)
-    trim = tuple((converted(start, unit, target), converted(end, unit, target)) for start, end in kind.trim)
+def _converted(kind: Container, unit: str | None, target: str | None, order: list[int]) -> Container:
+    size = tuple(converted(kind.size[axis], unit, target) for axis in order)
+    trim = tuple(
+        (converted(start, unit, target), converted(end, unit, target))
+        for start, end in (kind.trim[axis] for axis in order if kind.trim)
+    )
     return replace(kind, size=size, trim=trim)

@@ -40,7 +40,7 @@ def parse(file: File) -> list[Located]:
         return delimited.parse(file)
     hints, extras, caveats = file.hints, dict[str, Any](), list[Caveat]()
     if not hints.container:
-        kinds, unit, caveats, _ = bins_of(source := File(bins, Hints(encoding=hints.encoding)))
+        kinds, unit, caveats, *_ = bins_of(source := File(bins, Hints(encoding=hints.encoding)))
         hull = [Length(max(sides), unit) for sides in zip(*(kind.size for kind in kinds), strict=True)]
         if len({(kind.size, kind.trim, kind.max_weight) for kind in kinds}) > 1:
             extras["containers"], hints = kinds, replace(hints, container=hull)

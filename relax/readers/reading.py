@@ -120,7 +120,7 @@ def changed(located: Located, hints: Hints, options: dict[str, Any], table: Cont
     instance, unit = located.instance, located.unit or hints.container_unit
     given: dict[str, Any] = {"guillotine": True} if options.get("guillotine") else {}
     if table:
-        instance = joined(instance, table, unit)
+        instance = joined(instance, table, unit, located.axes)
     elif hints.container:
         given |= {"container": hints.container_in(unit), "containers": ()}
     if options.get("max_weight") is not None:

@@ -70,5 +70,6 @@ class Generator:
             gain = float(better.shares @ amounts) - volume
             row, volume = better, volume + gain
             idle = idle + 1 if gain <= _LEAST_GAIN * volume else 0
-            if taken >= len(self._axes) and (idle >= len(self._axes) - 1 or volume + 4 * gain < goal):
+            is_stuck, is_too_slow = idle >= len(self._axes) - 1, volume + gain / _LEAST_PROGRESS < goal
+            if taken >= len(self._axes) and (is_stuck or is_too_slow):
                 return

@@ -16,6 +16,10 @@ _BUSIEST_SURROGATES = 3
 _TABLE_WORK = 4_000_000
 #: For the count of work.
 _SECONDS_PER_CALL, _SECONDS_PER_WORK = 5e-5, 6e-9
+#: In seconds.
+_CHECKING_PER_WORK, _CHECKING_PER_BAN_AND_LEVEL = 6e-8, 6e-6
+#: So many of the rows that cut off the most join the LP.
+_BUSIEST_ROWS = 30
 
 
 class OverBudget(Exception):
@@ -25,10 +29,11 @@ class OverBudget(Exception):
 def surrogates_for(pool: CutPool, lp: KnapsackLp, prices: Array, deadline: Deadline) -> list[Surrogate]:
     """The LP's sum of rows is the best surrogate at the root. Deeper down, volume and the busiest rows take over."""
     busiest = pool.used()[0]
-    lp.add(busiest[:30])
+    lp.add(busiest[:_BUSIEST_ROWS])
     best = lp.maximise(prices, deadline)
     single = dict.fromkeys([lp.rows[0], *busiest[:_BUSIEST_SURROGATES]])
-    return [*([best] if best else []), *(Surrogate([(1, row)]) for row in single if not best or row is not best.row)]
+    singles = [Surrogate([(1, row)]) for row in single if best is None or row is not best.row]
+    return singles if best is None else [best, *singles]
 
 
 class Enumerator:
@@ -92,7 +97,7 @@ class Enumerator:
         """Once `next` has returned None: the proof, and a generous estimate of the seconds needed to check it."""
         rows, refutations = self.pool.used()
         enumeration = Enumeration(self.pool.full_order.tolist(), self._steps, rows, refutations)
-        seconds = 6e-8 * self.work + 6e-6 * len(self.pool.order) * len(refutations)
+        seconds = _CHECKING_PER_WORK * self.work + _CHECKING_PER_BAN_AND_LEVEL * len(self.pool.order) * len(refutations)
         seconds += sum(refutation.checking_seconds for refutation in refutations)
         cited = dict.fromkeys([*rows, *(row for surrogate in self.surrogates for _, row in surrogate.terms)])
         seconds += sum(row.checking_seconds for row in cited if isinstance(row, SliceRow))

@@ -48,6 +48,11 @@ def advance(
 ) -> int:
     """Go on from `path` to the next selection that gains more than `threshold` and breaks no row and no ban.
 
+    Rows and bans only get worse as boxes are added, and `tables` bounds what the later levels can gain, so a branch
+    that fails one of these has nothing to give. For each move: `gains` is its price, `costs` what it takes of each
+    surrogate, and `loads` of each row. `newest_ban` heads each level's list of bans, and `ban_counts` has their copies
+    by level.
+
     A ban is (signature of its levels, the ban before it with the same last level, uses). `state` is
     (depth, work so far). The path is replayed first, so rows and bans may be added between calls.
     """

@@ -1,16 +1,17 @@
 """Tables that pdflatex compiles whatever the names, and that fit an article's page with no package but booktabs."""
 
+import math
 import unicodedata
 from collections.abc import Iterable, Iterator
 
 from relax.studies.tables import Table
 
 #: Longer tables go on in another, since a tabular cannot break.
-_MOST_LINES, _MOST_COLUMNS = 38, 5
+_MOST_LINES, _MOST_COLUMNS = 46, 5
 #: Names are cut to so many characters, and may break after every few.
-_LONGEST_NAME, _BREAK_EVERY = 160, 6
+_LONGEST_NAME, _BREAK_EVERY = 100, 4
 #: Of the widest letters, so many fit across the page.
-_LETTERS_PER_LINE = 40
+_LETTERS_PER_LINE = 36
 _SYMBOLS = {
     **{char: f"\\{char}" for char in "#$%&_{}"},
     **{"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "|": "$|$"},
@@ -49,11 +50,12 @@ def _shares(columns: int) -> list[float]:
 
 
 def _lines(row: list[str]) -> int:
-    lengths = (sum(map(len, _characters(text))) for text in row)
+    """At most, if all letters are of the widest. A number takes one."""
+    lengths = (len(_characters(text)) * any(map(str.isalpha, text)) for text in row)
     return max(
         1,
         *(
-            round(length / (1.4 * share * _LETTERS_PER_LINE) + 0.3)
+            math.ceil(length / (share * _LETTERS_PER_LINE // _BREAK_EVERY * _BREAK_EVERY))
             for length, share in zip(lengths, _shares(len(row)), strict=True)
         ),
     )
@@ -91,10 +93,10 @@ def _characters(text: str) -> list[str]:
 
 def _escaped(text: str) -> str:
     characters, parts, run = _characters(text), [], 0
-    breaks = max(map(len, "".join(characters).split()), default=0) > _BREAK_EVERY + 3
+    breaks = any(map(str.isalpha, text)) and max(map(len, "".join(characters).split()), default=0) > _BREAK_EVERY
     for char in characters:
         base, *marks = list(unicodedata.normalize("NFD", char))
         parts.append(f"\\{_ACCENTS[marks[0]]}{{{base}}}" if marks else _SYMBOLS.get(char, char))
         run = 0 if char == " " else run + 1
-        parts += [r"\penalty50 "] * (breaks and run > 0 and (run % _BREAK_EVERY == 0 or char in "+-_"))
+        parts += [r"\penalty9000 "] * (breaks and run > 0 and run % _BREAK_EVERY == 0)
     return "".join(parts)

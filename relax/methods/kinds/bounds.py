@@ -19,7 +19,8 @@ _FIRST_BUDGET = 2_000_000
 #: Against a choice of containers, this share of what stays uncovered may be given away, for a shorter search.
 _GIVEN_AWAY = 0.4
 _MOST_LEVEL = 4
-_LEAST_SHARE = 1 / 8
+#: Of the LP's prices in the mix. If even that is too hard, they get another try on their own.
+_LEAST_SHARE = 1 / 4
 
 
 class DemandGeneration:
@@ -35,14 +36,14 @@ class DemandGeneration:
         The LP's prices favour whatever is missing from its columns, and are hard to search. So they are mixed with
         those of the best demand so far, and get more weight whenever a search has finished (Wentges 1997).
         """
-        master, share = self.master, 0.5
+        master, share = self.master, 1.0
         master.ask(self._run.grid.copies, self._stock.copies, for_cost=True)
         while not self._run.progress.settled and master.solve(_PACKING_ROUNDS):
             (prices, ceilings), known = self._centre(), len(self._stock.search.demands)
             mixed = (prices + share * (master.prices - prices), ceilings + share * (master.ceilings - ceilings))
             found, is_exact = self.price(*mixed)
             if not is_exact and not found:
-                share, self._budget = max(_LEAST_SHARE, share / 2), self._budget * 2
+                share, self._budget = share / 2 if share > _LEAST_SHARE else 1.0, self._budget * 2
             elif not found:
                 if share == 1:
                     return

@@ -7,7 +7,7 @@ import numpy as np
 
 from relax.methods.kinds.stock import Filled, Stock
 from relax.methods.run import Run
-from relax.packing.packer import Packer
+from relax.packing.packer import SIZE_POWER, Packer, corrected_prices
 from relax.packing.rebuilding.search import MOST_BOXES
 from relax.plumbing.arrays import Array
 
@@ -31,7 +31,7 @@ def _attempts(run: Run) -> Iterator[list[Filled]]:
     """An attempt is empty if the stock ran out. A box that ends up in a poor container, or in none, grows dearer."""
     stock, grid = Stock.of(run), run.grid
     packers = {kind: Packer(grid, stock.kinds[kind].shapes) for kind in stock.usable}
-    sizes = np.maximum(grid.volumes, 1e-300) ** 1.2
+    sizes = np.maximum(grid.volumes, 1e-300) ** SIZE_POWER
     prices = sizes.copy()
     for attempt in count():
         run.deadline.check(1e-4)
@@ -43,7 +43,7 @@ def _attempts(run: Run) -> Iterator[list[Filled]]:
             corrected += held * best[2] / grid.copies * sizes * (stock.costs[kind] + 1) / (sizes @ held)
         yield [] if left.any() else containers
         corrected *= (prices @ grid.copies) / max(float(corrected @ grid.copies), 1e-300)
-        prices = 0.7 * prices + 0.3 * np.where(left > 0, 3 * prices, np.minimum(corrected, 3 * prices))
+        prices = corrected_prices(prices, np.where(left > 0, np.inf, corrected))
         prices = np.maximum(prices / float(prices.max()), 1e-300)
 
 

@@ -13,7 +13,7 @@ from relax.selections.cut_pool import CutPool, TooLarge
 from relax.selections.enumeration import Enumerator, OverBudget, surrogates_for
 
 _TABLE_STEPS = 2048
-_LP_ROUNDS = 5
+_LP_ROUNDS, _SLOW_LP_ROUNDS = 5, 2
 #: What examining one selection counts as, in the units of `Enumerator.work`.
 _EXAMINING = 50_000
 
@@ -57,8 +57,8 @@ class Pricer:
 
     def _limit_by_lp(self, prices: Array, *, quick: bool = True) -> Inequality:
         surrogate = Surrogate([(1, self._lp.rows[0])])
-        for _ in range(_LP_ROUNDS):
+        for left in reversed(range(_LP_ROUNDS if quick else _SLOW_LP_ROUNDS)):
             surrogate = self._lp.maximise(prices[self._kind.types], self._source.deadline) or surrogate
-            if not self._lp.add(self._source.violated(self._lp.amounts, 3, quick=quick)):
+            if not left or not self._lp.add(self._source.violated(self._lp.amounts, 3, quick=quick)):
                 break
         return self._kind.limit_by(prices, surrogate)[0]

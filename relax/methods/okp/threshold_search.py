@@ -19,6 +19,16 @@ _EXAMINING = (30_000, 300_000, 1_000_000, 5_000_000, 30_000_000)
 _LEAST_WORK = 1_000_000
 #: Climbing from one survivor to the next is slow. After so many, a scan closer to the bound skips most.
 _MOST_SURVIVORS = 4
+#: The first step is the gap divided by this.
+_FIRST_STEPS = 8
+#: A scan is given up at so many times the work of the last, and the step is then divided by the second number.
+_OVERRUN, _RETREAT = 6, 3
+
+
+def _step_growth(work_growth: float) -> float:
+    if work_growth <= 1.3:
+        return 2
+    return 1 if work_growth <= 3 else 0.6
 
 
 def search_prices(values: Array, copies: Array) -> tuple[Array, int]:
@@ -49,28 +59,30 @@ class ThresholdSearch:
         self._step = 0
 
     def run(self, level: int, most_work: float = np.inf) -> bool:
-        """Lower the bound to the best selection that survives this effort. Return whether it got there."""
+        """Lower the bound to the best selection that survives this effort. Return whether it got there.
+
+        Each scan goes a step below the bound. The step is steered so that each takes about twice the work of the last.
+        """
         if self.survivor is not None and not self._progress.settled and self._examine(self.survivor, level):
             self.survivor = None
-        last, allowance = _LEAST_WORK, self._work + most_work
+        last_work, allowance = _LEAST_WORK, self._work + most_work
         self._read_findings()
         while (bound := self._progress.bound // self._unit) > (floor := self._floor()):
-            self._step = min(self._step or max(1, (bound - floor) // 8), bound - floor)
+            self._step = min(self._step or max(1, (bound - floor) // _FIRST_STEPS), bound - floor)
             before = self._work
             self._read_findings()
             if before >= allowance:
                 return False
+            budget = _OVERRUN * last_work if self._step > 1 else allowance - before
             try:
-                budget = 6 * last if self._step > 1 else allowance - before
                 if not self._scan(bound - self._step, level, budget, _MOST_SURVIVORS):
                     return False
             except OverBudget:
-                self._step, last = max(1, min(self._step, bound - self._floor()) // 3), 2 * last
+                self._step = max(1, min(self._step, bound - self._floor()) // _RETREAT)
+                last_work *= 2
                 continue
             work = max(self._work - before, _LEAST_WORK)
-            # Aim for each scan to take about twice the work of the one before.
-            growth = 2.0 if work <= 1.3 * last else 1.0 if work <= 3 * last else 0.6
-            self._step, last = max(1, round(self._step * growth)), work
+            self._step, last_work = max(1, round(self._step * _step_growth(work / last_work))), work
         return True
 
     def _read_findings(self) -> None:

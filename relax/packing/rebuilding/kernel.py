@@ -88,7 +88,7 @@ def _make_offers(boxes: Boxes, prices: Array, hole: Hole, candidates: Array, cou
         keys[index] = -(urgency + favour * boxes.favoured[box] + noise * np.random.random())
     sort_by(keys, candidates, count)
     for axis in range(len(hole.sides)):
-        hole.smallest[axis] = hole.sides[axis]
+        hole.smallest[axis] = hole.sides[axis] + 1
     for place in range(count):
         copy_row(hole.offers, place, boxes.offers, candidates[place])
         hole.offers[place, TURN], hole.urgency[place] = np.random.randint(_TURNS), -keys[place]

@@ -42,10 +42,21 @@ class ContainerTable(NamedTuple):
     caveats: list[Caveat]
     #: For each kind; empty if the table gives none.
     thicknesses: list[str]
+    #: What the titles call each axis.
+    axes: tuple[str | None, ...] = ()
 
 
 def containers_of(sheet: Sheet, hints: Hints) -> ContainerTable:
-    """`hints.container` says only how many sides there are, and whether the boxes' unit is known."""
+    try:
+        return _read(sheet, hints)
+    except InputError as error:
+        # Advice on options speaks of the boxes' table, and would not help here.
+        cause, is_cut = re.subn(r";[^;]*--(columns|container)\b.*$", "", str(error))
+        advice = "; give sizes in one unit, under plain titles such as Length,Width,Cost,Stock" * is_cut
+        raise InputError(cause + advice) from None
+
+
+def _read(sheet: Sheet, hints: Hints) -> ContainerTable:
     original = list(sheet.records)
     records = [
         (line, list(map(_retitled, cells)) if _is_header(cells) and k < HEADER_WITHIN else cells)
@@ -78,7 +89,11 @@ def containers_of(sheet: Sheet, hints: Hints) -> ContainerTable:
     cost = "as given" if costs and not all(costs) else "the volume"
     sheet.note(f"containers of {' x '.join(each.label for each in table.header.axes)}; the cost is {cost}, and {stock}")
     return ContainerTable(
-        read_containers(kinds, 0, None), numbers.unit, [*caveats, *_doubts(table, trim)], numbers.thicknesses
+        read_containers(kinds, 0, None),
+        numbers.unit,
+        [*caveats, *_doubts(table, trim)],
+        numbers.thicknesses,
+        tuple(column.role for column in table.header.axes),
     )
 
 
@@ -146,7 +161,8 @@ def _doubts(table: Table, trim: Column | None) -> Iterator[Caveat]:
     unused += [
         c
         for c in header.ignored
-        if c is not trim and (c.role not in _WITHOUT_EFFECT or known.COSTS & set(words_of(c.title)))
+        if c is not trim
+        and (c.role not in _WITHOUT_EFFECT or (known.COSTS | known.OTHERS["value"]) & set(words_of(c.title)))
     ]
     titles = [column.label for column in unused if any(re.search(r"[1-9]", text) for text in table.texts(column))]
     if titles:

@@ -47,7 +47,7 @@ def instance_of(sheet: Sheet, hints: Hints, **extras: Any) -> Located:
         caveats += _apply_materials(table, numbers.thicknesses, boxes)
     container = hints.container_in(numbers.unit)
     sheet.note(_account(table, container))
-    instance, locate, _, uncounted = build(
+    instance, locate, _, uncounted, _ = build(
         {"name": sheet.name, **({} if "containers" in extras else {"container": container}), **extras, "boxes": boxes},
         sheet.where,
     )
@@ -57,7 +57,13 @@ def instance_of(sheet: Sheet, hints: Hints, **extras: Any) -> Located:
     ]
     if not (numbers.unit and hints.container_unit):
         caveats += unit_doubts(instance, may_be_tiny=hints.counting)
-    return Located(replace(instance, caveats=tuple(caveats)), locate, numbers.unit, uncounted)
+    return Located(
+        replace(instance, caveats=tuple(caveats)),
+        locate,
+        numbers.unit,
+        uncounted,
+        tuple(column.role for column in table.header.axes),
+    )
 
 
 def refuse_unsaved_formulas(table: Table) -> None:

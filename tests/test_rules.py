@@ -1,0 +1,147 @@
+"""Each rule of the checker is reached on small instances, and what it proves is held against brute force.
+
+A whole run settles small instances by its first rules, so here each step runs on its own.
+"""
+
+import json
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from oracles import fewest_containers, fits, selections, small_instance
+from test_certificates import accepted
+
+import relax
+from relax import Box, Instance
+from relax.checker.boxes import boxes_of
+from relax.checker.limits import check_refutation, read_row
+from relax.checker.reading import Clock
+from relax.fitting.tester import FitTester
+from relax.methods.obpp import bounds, groups, start
+from relax.methods.run import Run
+from relax.plumbing.clock import Deadline
+from relax.problems import OBPP
+from relax.proofs.certificate import certificate_of, refutation_document, row_document
+from relax.proofs.progress import Progress
+from relax.proofs.steps import Refutation
+from relax.relaxations.fractional import count_row
+from relax.relaxations.turning import TurningRows
+from relax.scales.source import SOURCES, Source
+
+
+def run_on(instance):
+    grid, deadline = OBPP.grid(instance, merge=False), Deadline(60)
+    run = Run.of(Progress(OBPP, grid, deadline), Source(grid, SOURCES["generated"], deadline))
+    start.start(run)
+    return run
+
+
+def rings(seed):
+    """Two rings of three boxes, of which any two share a container. The LP takes 3, and a packing 4."""
+    rng = random.Random(seed)
+    wide = [Box([rng.randint(7, 8), 3], value=k) for k in range(3)]
+    tall = [Box([3, rng.randint(7, 8)], value=k) for k in range(3)]
+    return Instance([8, 8], [*wide, *tall, *(Box([rng.randint(1, 5), rng.randint(1, 5)]) for _ in range(seed % 3))])
+
+
+@pytest.mark.parametrize(("rule", "step"), [("groups", groups.by_groups), ("pair", bounds.covering_lp)])
+def test_rules_on_containers(rule, step):
+    reached = 0
+    for seed in range(12):
+        run = run_on(instance := rings(seed))
+        step(run)
+        certificate = json.loads(json.dumps(certificate_of(run.progress)))
+        assert accepted(certificate) and run.progress.bound <= fewest_containers(instance)
+        if rule in certificate["proof"]:
+            reached += 1
+            certificate["claim"]["bound"] += 1
+            assert not accepted(certificate)
+    assert reached >= 4
+
+
+def test_a_case_cannot_be_left_out_or_swapped():
+    run = run_on(rings(0))
+    bounds.covering_lp(run)
+    certificate = certificate_of(run.progress)
+    proof = certificate["proof"]
+    assert certificate["version"] == 2 and accepted(certificate)
+    for forged in ({"apart": proof["together"]}, {"together": proof["apart"]}, {"apart": None}, {"pair": [0, 0]}):
+        assert not accepted(certificate | {"proof": proof | forged})
+
+
+def _sum(tester, selection):
+    return TurningRows(tester.source).exceeding(selection)
+
+
+def _slices(tester, selection):
+    return tester._by_slices(selection, 300)
+
+
+def _count(tester, selection):
+    row = count_row(tester.source.grid, tester.source.fixed[0])
+    return row if row.cuts_off(selection) else None
+
+
+def _separation(tester, selection):
+    return tester.geometry.by_separation(selection, 10_000)
+
+
+def _projection(tester, selection):
+    return tester.geometry.by_projection(selection, 0, tester._cross_sections(selection, 0), 10_000)
+
+
+def _own_scales(tester, selection):
+    return tester._by_own_scales(selection, 2)
+
+
+@pytest.mark.parametrize(
+    ("key", "find", "dimensions"),
+    [
+        ("sum", _sum, 2),
+        ("slices", _slices, 3),
+        ("limit", _count, 2),
+        ("separation", _separation, 2),
+        ("projection", _projection, 2),
+        ("row", _own_scales, 2),
+    ],
+)
+def test_rules_on_selections(key, find, dimensions):
+    reached = 0
+    for seed in range(12):
+        instance = small_instance(seed, dimensions, turned=key == "sum" or seed % 2, types=3)
+        instance = (
+            replace(instance, boxes=[replace(box, copies=3) for box in instance.boxes]) if dimensions == 2 else instance
+        )
+        tester, boxes = (
+            FitTester(run_on(instance).source, subsets=True),
+            boxes_of(instance, instance.container, False, [], Clock(60)),
+        )
+        fitting = [counts for counts in selections(instance) if fits(instance, counts)]
+        for counts in [counts for counts in selections(instance) if any(counts)][seed % 3 :: 3]:
+            verdict = find(tester, np.array(counts))
+            if isinstance(verdict, Refutation):
+                document = refutation_document(verdict)
+                assert check_refutation(boxes, document) and tuple(verdict.selection) not in fitting
+            elif verdict is not None and not isinstance(verdict, np.ndarray):
+                document = row_document(verdict)
+                row = read_row(boxes, document)
+                assert all(np.dot(np.array(row.coefficients, dtype=object), each) <= row.capacity for each in fitting)
+            else:
+                continue
+            reached += key in document
+    assert reached >= 10
+
+
+def test_turning_boxes_cannot_all_lie_their_best_way():
+    """Some instance gets a higher bound from a sum of products than from any one product."""
+    gains = 0
+    for seed in range(25):
+        instance = relax.generate("2d-7", 20, seed=seed).with_rotation("all")
+        run = run_on(instance)
+        start.closed_form(run)
+        before = run.progress.bound
+        bounds.turning_rows(run)
+        gains += run.progress.bound > before
+        assert accepted(certificate_of(run.progress))
+    assert gains

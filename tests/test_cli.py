@@ -116,7 +116,11 @@ def test_convert_and_generate_write_our_json(cli, data, tmp_path):
 
 
 def test_compare_with_the_example_models(cli, data):
-    models = [argument for path in sorted((data.parent / "models").glob("okp_*.py")) for argument in ("--model", path)]
+    models = [
+        argument
+        for path in ("knapsack", "exclusions", "own_function")
+        for argument in ("--model", data.parent / "models" / f"okp_{path}.py")
+    ]
     out = cli(
         "compare", "okp", data / "front_page.json", "--method", "milp", "--scales", "volume,dff", "--json", *models
     ).stdout

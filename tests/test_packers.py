@@ -69,3 +69,9 @@ def test_cartons_that_fill_whole_pallets():
 def test_exact_fits_are_found_again(seed):
     instance = relax.generate("exact-fit", 24, seed=seed, side=30, containers=3)
     assert relax.bound(instance, "obpp", time_limit=60).packing_value == 3
+
+
+def test_solid_boxes_do_not_float(data):
+    blocks = relax.bound(*relax.read(data / "van.json"), "okp", time_limit=0.5).packing.loads[0].blocks
+    tops = {block.position[-1] + block.extent(0)[-1] for block in blocks}
+    assert {block.position[-1] for block in blocks} <= {0, *tops}

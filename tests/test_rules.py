@@ -110,9 +110,9 @@ def test_rules_on_selections(key, find, dimensions):
     reached = 0
     for seed in range(12):
         instance = small_instance(seed, dimensions, turned=key == "sum" or seed % 2, types=3)
-        instance = (
-            replace(instance, boxes=[replace(box, copies=3) for box in instance.boxes]) if dimensions == 2 else instance
-        )
+        instance = replace(instance, boxes=[replace(box, copies=3) for box in instance.boxes])
+        if dimensions == 3:  # a flatter container fills up sooner
+            instance = replace(instance, container=(*instance.container[:2], 3))
         tester, boxes = (
             FitTester(run_on(instance).source, subsets=True),
             boxes_of(instance, instance.container, False, [], Clock(60)),

@@ -56,7 +56,7 @@ def scored(rows: Sequence[Mapping[str, Any]], reference: Mapping[str, Known] | N
     """The rows, each compared exactly with the best that is known of its instance."""
     # For each instance, the values of packings with the first source of each.
     packed: dict[int, dict[Number, str]] = {}
-    for row in rows:
+    for row in sorted(rows, key=lambda row: not row.get("full_effort")):
         known, sources = (reference or {}).get(row["name"]), packed.setdefault(row["instance"], {})
         if row.get("packing_value") is not None:
             origin = row.get("packing_from") or f"{row['method']}, {row['scales']}"

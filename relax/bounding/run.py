@@ -16,6 +16,7 @@ from relax.methods import METHODS, methods_for
 from relax.methods.run import Run
 from relax.methods.scheduler import Scheduler
 from relax.methods.steps import Step
+from relax.packing.gravity import let_down
 from relax.packing.packing import Packing
 from relax.plumbing.clock import Deadline
 from relax.plumbing.errors import InputError
@@ -90,6 +91,9 @@ def bound(
         methods.start.load()(runs[key])
 
     def result() -> Result:
+        for progress in (run.progress for run in runs.values()):
+            if progress.packing and not (edges or definition.has_open_axis):  # either could change what it shows
+                progress.packing = let_down(progress.packing)
         trusts = chosen.trusts_solver or exact
         results = {
             key: Result.of(run.progress, method, scales, trusts_solver=trusts, with_packing=wants_packing)

@@ -48,6 +48,11 @@ class _Job:
         self.go = threading.Semaphore(0)
 
     @property
+    def due_at(self) -> float:
+        """A run on weaker scales ends with its steps for the bound, so those do not wait."""
+        return self.step.after if self.step.only_packs or self.run.source.recipe.refutes else 0
+
+    @property
     def weight(self) -> float:
         if self.gained_at is None:
             return self.step.share
@@ -141,12 +146,10 @@ class Scheduler:
     def _next(self, work: float) -> _Job | None:
         """If no waiting step is due yet, the one that will be first."""
         waiting = [job for job in self._jobs if not job.has_turn]
-        due = [job for job in waiting if job.thread or job.step.after <= work]
+        due = [job for job in waiting if job.thread or job.due_at <= work]
         if not due and any(job.has_turn for job in self._jobs):
             return None
-        return (
-            min(due, key=lambda job: job.charge) if due else min(waiting, key=lambda job: job.step.after, default=None)
-        )
+        return min(due, key=lambda job: job.charge) if due else min(waiting, key=lambda job: job.due_at, default=None)
 
     def _is_needed(self, job: _Job) -> bool:
         progress = job.run.progress

@@ -1,0 +1,47 @@
+"""Letting solid boxes down, since the packers fill a container from any of its corners."""
+
+from dataclasses import replace
+
+from relax.instance import Number
+from relax.instance.loads import Block, Load
+from relax.packing.geometry import margins
+from relax.packing.packing import Packing
+
+#: Pairs of blocks in one container, over all containers. Beyond that it would take a noticeable time.
+_MOST_PAIRS = 200_000
+
+
+def let_down(packing: Packing) -> Packing:
+    """Each block rests on the floor or on another. That is no promise of stability.
+
+    Guillotine packings stay as they are, since a block that drops could cross a cut.
+    """
+    instance = packing.instance
+    if (
+        instance.dimensions != 3
+        or instance.guillotine
+        or sum(len(load.blocks) ** 2 for load in packing.loads) > _MOST_PAIRS
+    ):
+        return packing
+    trims = {kind: packing.container_of(kind).trim for kind in {load.container for load in packing.loads}}
+    floors = {kind: margins(trim, 3, packing.definition)[-1][0] for kind, trim in trims.items()}
+    return replace(
+        packing, loads=tuple(_dropped(load, floors[load.container], instance.kerf) for load in packing.loads)
+    )
+
+
+def _dropped(load: Load, floor: Number, kerf: Number) -> Load:
+    blocks: list[Block] = []
+    #: For each block at rest: where it starts and ends on the first two axes, and its top.
+    rested: list[tuple[Number, Number, Number, Number, Number]] = []
+    for block in sorted(load.blocks, key=lambda block: block.position[-1]):
+        (x, y, _), (length, width, height) = block.position, block.extent(kerf)
+        below = (
+            top
+            for left, right, front, back, top in rested
+            if left < x + length and x < right and front < y + width and y < back
+        )
+        bottom = max(below, default=floor)
+        blocks.append(block._replace(position=(x, y, bottom)))
+        rested.append((x, x + length, y, y + width, bottom + height))
+    return load._replace(blocks=tuple(blocks))

@@ -3,9 +3,11 @@
 An entry is a row (type, copies, preferred orientation).
 """
 
+from typing import Any
+
 import numpy as np
 
-from relax.packing.spaces import take_out
+from relax.packing.spaces import taking_out
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper, kernel
 
@@ -37,12 +39,12 @@ def _lowest_space(spaces: Array, count: int, sizes: Array, shape: int, pull: Arr
 
 @helper
 def _fill(
+    manner: Any,
     container: Array,
     sizes: Array,
     first: Array,
     weights: Array,
     max_weight: int,
-    guillotine: bool,
     entries: Array,
     pull: Array,
     smallest: Array,
@@ -84,7 +86,7 @@ def _fill(
             placed += 1
             packed[entry] += total
             max_weight -= total * weights[kind]
-            count, carving = take_out(spaces, count, block, smallest, fresh, guillotine)
+            count, carving = taking_out(manner)(spaces, count, block, smallest, fresh)
             work += carving
     return placed, work
 
@@ -121,19 +123,22 @@ def _mutate(entries: Array, packed: Array, pull: Array, container: Array) -> Non
 
 @kernel
 def pack(
+    manner: Any,
     container: Array,
     sizes: Array,
     first: Array,
     weights: Array,
     max_weight: int,
-    guillotine: bool,
     entries: Array,
     prices: Array,
     enough: float,
     tries: int,
     seed: int,
-) -> Array:
-    """The blocks of the dearest filling met in `tries` orders. Stops early once all is packed or `enough` earned."""
+) -> tuple[Array, int]:
+    """The blocks of the dearest filling in `tries` orders, and the work.
+
+    It stops once all is packed or `enough` earned.
+    """
     np.random.seed(seed)
     d, n = len(container), len(entries)
     smallest, pull = container.copy(), np.empty(d)
@@ -155,7 +160,7 @@ def pack(
     work = 0
     for attempt in range(tries):
         placed, filling = _fill(
-            container, sizes, first, weights, max_weight, guillotine, entries, pull, smallest, scratch, packed, blocks
+            manner, container, sizes, first, weights, max_weight, entries, pull, smallest, scratch, packed, blocks
         )
         worth, complete = 0.0, True
         for entry in range(n):
@@ -174,4 +179,4 @@ def pack(
         else:
             entries, pull = kept_entries.copy(), kept_pull.copy()
         _mutate(entries, kept_packed, pull, container)
-    return best
+    return best, work

@@ -18,6 +18,8 @@ from relax.plumbing.clock import Deadline
 _MOST_SINGLES = 300
 #: Bounds the work of one compiled call, in pairs of boxes, so that time limits hold.
 _SLICE = 8_000_000
+#: For the count of work.
+_SECONDS_PER_CALL, _SECONDS_PER_ENTRY, _SECONDS_PER_WORK = 7e-5, 2e-7, 7e-9
 #: First prices are this power of the volume, so that large boxes go first.
 SIZE_POWER = 1.2
 #: A correction moves prices this share of the way, and towards at most so many times their value.
@@ -98,8 +100,11 @@ class Packer:
         shapes = self._shapes.cut_to(height, self.grid)
         per_call = max(1, _SLICE // ((len(entries) + 3) ** 2 * (self.grid.dimensions - 1) ** 2 + 10))
         while tries > 0:
-            deadline.check(5e-5 + 4e-9 * _SLICE * min(tries, per_call) / per_call)
-            layout = pack(*shapes, entries.copy(), prices, enough, min(tries, per_call), next(self._seeds))
+            deadline.check()
+            effort = (enough, min(tries, per_call), next(self._seeds))
+            arrays = (shapes.container, shapes.sizes, shapes.first, shapes.weights, shapes.max_weight)
+            layout, work = pack(shapes.manner, *arrays, entries.copy(), prices, *effort)
+            deadline.count(_SECONDS_PER_CALL + _SECONDS_PER_ENTRY * len(entries) + _SECONDS_PER_WORK * work)
             yield on_grid(layout, self.grid)
             tries -= per_call
 

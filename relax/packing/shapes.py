@@ -6,6 +6,7 @@ import numpy as np
 
 from relax.instance.grid import IntegerGrid
 from relax.packing.packing import Layout
+from relax.packing.spaces import ByCuts, Freely
 from relax.plumbing.arrays import Array, rescaled
 
 #: Longer axes are rounded to so many steps, boxes upwards, so that sums of a few lengths stay within 64 bits.
@@ -34,6 +35,10 @@ class Shapes(NamedTuple):
             min(grid.max_weight or 0, _MOST_STEPS),
             grid.instance.guillotine,
         )
+
+    @property
+    def manner(self) -> Freely | ByCuts:
+        return (ByCuts if self.guillotine else Freely)(len(self.container))
 
     def alike(self, count: int) -> Array:
         """So many containers, each as a row (sides, weight limit)."""

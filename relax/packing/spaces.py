@@ -1,9 +1,11 @@
 """The empty part of a container, as a list of spaces. A space, like a block, is a row (low corner, high corner)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from relax.plumbing.arrays import Array
-from relax.plumbing.compiled import helper
+from relax.plumbing.compiled import by_record, helper
 
 
 @helper
@@ -106,10 +108,19 @@ def divide(spaces: Array, count: int, block: Array, smallest: Array, first_axis:
 
 
 @helper
-def take_out(
-    spaces: Array, count: int, block: Array, smallest: Array, fresh: Array, guillotine: bool
-) -> tuple[int, int]:
-    """`divide` or `carve`. Return the new count, and the comparisons made."""
-    if guillotine:
-        return divide(spaces, count, block, smallest, -1), count + 10
-    return carve(spaces, count, block, smallest, fresh)
+def _divide_largest_first(spaces: Array, count: int, block: Array, smallest: Array, fresh: Array) -> tuple[int, int]:
+    return divide(spaces, count, block, smallest, -1), count + 10
+
+
+class Freely(NamedTuple):
+    """This and the next say how blocks are taken out of the spaces. A kernel is compiled only for the one in use."""
+
+    dimensions: int
+
+
+class ByCuts(NamedTuple):
+    dimensions: int
+
+
+#: Gives `carve`, or its like for cuts from edge to edge.
+taking_out = by_record({Freely: carve, ByCuts: _divide_largest_first})

@@ -79,7 +79,7 @@ class _BeamSearch:
             usable,
             smallest,
             d,
-            shapes.guillotine,
+            shapes.manner,
         )
         longest = int(min(_MOST_PLACED, copies.sum()))
 
@@ -107,7 +107,17 @@ class _BeamSearch:
             while cursor[0] < len(paths):
                 self._deadline.check()
                 outputs = (children, prices, self._best_path, self._best_price)
-                work = expand(self._blocks, self._cargo, *self._arrays, paths, each, cursor, self._slice, *outputs)
+                work = expand(
+                    self._cargo.manner,
+                    self._blocks,
+                    self._cargo,
+                    *self._arrays,
+                    paths,
+                    each,
+                    cursor,
+                    self._slice,
+                    *outputs,
+                )
                 self._slice = min(_LONGEST_SLICE, self._slice + work // 2)
                 self._deadline.count(1e-4 + _SECONDS_PER_WORK * work)
                 if self._best_price[0] > self._best_known_at:

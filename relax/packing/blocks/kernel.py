@@ -3,12 +3,12 @@
 A *path* is the list of blocks placed so far, each as a row (block, low corner). Blocks are sorted by falling volume.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from relax.packing.blocks.generation import MOST_TYPES, Blocks
-from relax.packing.spaces import copy_row, take_out
+from relax.packing.spaces import copy_row, taking_out
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper, kernel
 
@@ -16,6 +16,8 @@ from relax.plumbing.compiled import helper, kernel
 _TOUCHING = 0.04
 #: The list of blocks that can still be built is refreshed after so many placements.
 _REFRESH = 4
+#: A completion stops where it is after this much work, so that time limits hold.
+_MOST_WORK = 200_000_000
 
 
 class Cargo(NamedTuple):
@@ -36,7 +38,8 @@ class Cargo(NamedTuple):
     smallest: Array
     #: 2 for a flat container, whose third faces do not count.
     dimensions: int
-    guillotine: bool
+    #: As in `Shapes`.
+    manner: Any
 
 
 class State(NamedTuple):
@@ -230,7 +233,7 @@ def _place(blocks: Blocks, cargo: Cargo, state: State, block: int, fresh: Array)
     for slot in range(MOST_TYPES):
         state.left[blocks.types[block, slot]] -= blocks.counts[block, slot]
     count, corners = state.numbers[_SPACES], state.placed[row]
-    state.numbers[_SPACES], work = take_out(state.spaces, count, corners, cargo.smallest, fresh, cargo.guillotine)
+    state.numbers[_SPACES], work = taking_out(cargo.manner)(state.spaces, count, corners, cargo.smallest, fresh)
     state.numbers[_PLACED] += 1
     state.numbers[_PAYLOAD] -= blocks.weights[block]
     state.numbers[_WORK] += 2 * work + 40
@@ -270,6 +273,7 @@ def _copy(source: State, target: State) -> None:
 
 @kernel
 def expand(
+    manner: Any,
     blocks: Blocks,
     cargo: Cargo,
     parent: State,
@@ -287,7 +291,8 @@ def expand(
     """Give each of the `paths` its `width` best next blocks in turn, and complete each greedily. Return the work.
 
     `cursor` is (path, child of it, children so far, length of the best path), and lets a later call go on. Each child
-    gets a row (path, block, low corner, mark of the completed selection) and that selection's price.
+    gets a row (path, block, low corner, mark of the completed selection) and that selection's price. `manner` is
+    the cargo's, and comes first so that each gets compiled.
     """
     parent.numbers[_WORK] = child.numbers[_WORK] = 0
     while cursor[0] < len(paths) and parent.numbers[_WORK] + child.numbers[_WORK] < budget:
@@ -299,7 +304,8 @@ def expand(
             _copy(parent, child)
             _nearest_space(cargo, parent, scratch.high)
             block, where, more, steps = scratch.tried[cursor[1]], space, 1, 0
-            while more:
+            stop_at = child.numbers[_WORK] + _MOST_WORK
+            while more and child.numbers[_WORK] < stop_at:
                 _set_block(blocks, block, child.spaces[where], scratch.high, child.placed[child.numbers[_PLACED]])
                 _place(blocks, cargo, child, block, scratch.fresh)
                 if steps % _REFRESH == 0:

@@ -111,6 +111,20 @@ def test_tampering_never_proves_a_false_cost():
     assert forgeries >= 120
 
 
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_the_models_of_a_list(solver, data, tmp_path):
+    (cartons,) = relax.read(data / "cartons.json")
+    lp, milp = (relax.bound(cartons, "obpp", method=method, scales="dff", solver=solver) for method in ("lp", "milp"))
+    assert lp.bound <= milp.bound == relax.solve_model(relax.obpp_model(cartons, "dff"), cartons, solver=solver).bound
+    lp.write_model(tmp_path / "list.lp")
+    assert lp.warnings == milp.warnings == () and "stock_" in (tmp_path / "list.lp").read_text()
+
+
+def test_a_container_may_say_that_it_has_no_trim():
+    instance = Instance(None, [[1]], containers=[{"size": [9], "trim": 0}, {"size": [9]}], trim=1)
+    assert [kind.room for kind in instance.containers] == [(9,), (7,)]
+
+
 def test_stock_that_cannot_suffice():
     result = relax.bound(
         Instance(None, [Box([6, 6], 3)], containers=[Container([10, 10], 5, 2), Container([5, 50])]), "obpp"

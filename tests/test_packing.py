@@ -53,6 +53,11 @@ def test_rotation_is_honoured_both_ways():
     assert [relax.bound(each, "opp").answer for each in (pole, pole.with_rotation("all"))] == ["no", "yes"]
 
 
+def test_a_load_unpacks_as_its_blocks_and_repeat():
+    ((blocks, repeat),) = relax.bound(Instance([2], [Box([2], 3)]), "obpp").packing.loads
+    assert (len(blocks), repeat) == (1, 3)
+
+
 def test_kerf_and_weight():
     halves = Instance([100, 10], [Box([49, 10], 2, weight=3)])
     assert [relax.bound(replace(halves, kerf=kerf), "obpp").bound for kerf in (2, "2.1")] == [1, 2]

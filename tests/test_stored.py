@@ -1,6 +1,7 @@
 """What users stored with a released format must still open. Add files here; never rewrite them."""
 
 import json
+import shutil
 from pathlib import Path
 
 import relax
@@ -20,6 +21,29 @@ def test_limits_within_rows_of_version_1():
     slices, count = (STORED / "certificates-v1-nested.jsonl").read_text().splitlines()
     assert '"slices"' in slices and "more than 594" in relax.verify(json.loads(slices))
     assert '{"limit"' in count and "more than 1372700" in relax.verify(json.loads(count))
+
+
+def test_certificates_of_version_2():
+    text = (STORED / "certificates-v2.jsonl").read_text()
+    claims = [relax.verify(json.loads(line)) for line in text.splitlines()]
+    assert "takes at least 4 containers" in claims[0]
+    for key in ("pair", "sum", "materials", "demands", "containers", "guillotine", "trim", "with_overlaps"):
+        assert f'"{key}"' in text
+
+
+def test_study_with_its_proofs(cli):
+    assert relax.Study(STORED / "study-0.2.0").table["closed"].tolist() == [False, True]
+    assert "2 certificates and 1 packing hold" in cli("verify", STORED / "study-0.2.0").stdout
+
+
+def test_a_study_of_version_1_can_be_extended(cli, tmp_path):
+    folder = shutil.copytree(STORED / "study-v1", tmp_path / "study")
+    options = relax.Study(folder).options
+    study = relax.study(
+        relax.read(folder / "instances.jsonl"), "obpp", folder, methods=["lp"], time_limit=options["time_limit"]
+    )
+    assert study.table.query("method != 'lp'")["bound"].tolist() == [1, 2, 1, 2] and len(study.table) == 8
+    assert "4 certified rows from release 0.1.0" in cli("verify", folder, status=1).stderr
 
 
 def test_study_of_version_1():

@@ -34,7 +34,7 @@ def side_by_side(instance: Instance, parts: Mapping[int, Result], method: str, s
         status="complete" if all(part.status == "complete" for part in results) else "time_limit",
         certified="yes" in answers or all(part.certified for part in results),
         seconds=max((part.seconds for part in results), default=0),
-        packing=best and Packing(instance, OPP.name, (best[1].loads[0]._replace(container=best[0]),)),
+        packing=best and Packing(instance, OPP.name, (best[1].loads[0].in_container(best[0]),)),
         warnings=tuple(
             dict.fromkeys([*file_warnings(instance, OPP, 1), *(w for part in results for w in part.warnings)])
         ),

@@ -72,8 +72,7 @@ def read_containers(entries: object, trim: Any, max_weight: Any) -> tuple[Contai
     containers = read_list(entries, "containers", limits.CONTAINER_KINDS, "kinds")
     for index, entry in enumerate(containers):
         try:
-            kind = entry if isinstance(entry, Container) else _container(entry)
-            containers[index] = replace(kind, trim=kind.trim or trim, max_weight=kind.max_weight or max_weight)
+            kind = containers[index] = _container(entry, trim, max_weight)
             if len(kind.size) != len(containers[0].size):
                 raise InputError(
                     f"it has {len(kind.size)} sides, but the first has {len(containers[0].size)}", ("size",)
@@ -83,8 +82,10 @@ def read_containers(entries: object, trim: Any, max_weight: Any) -> tuple[Contai
     return tuple(containers)
 
 
-def _container(entry: Any) -> Container:
+def _container(entry: Any, trim: Any, max_weight: Any) -> Container:
+    if isinstance(entry, Container):
+        return replace(entry, trim=entry.trim or trim, max_weight=entry.max_weight or max_weight)
     if not isinstance(entry, Mapping):
-        return Container(entry)
+        return Container(entry, trim=trim, max_weight=max_weight)
     check_keys(entry, required=("size",), optional=("cost", "copies", "max_weight", "name", "material", "trim"))
-    return Container(**entry)
+    return Container(**{"trim": trim, "max_weight": max_weight, **entry})

@@ -1,6 +1,6 @@
 """What a container holds, in the user's units."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from relax.instance.fields import Size
 from relax.instance.numbers import Number
@@ -25,5 +25,19 @@ class Load(NamedTuple):
 
     blocks: tuple[Block, ...]
     repeat: int = 1
-    #: Where the instance has several kinds of container, the index of this one.
-    container: int | None = None
+
+    @property
+    def container(self) -> int | None:
+        """Where the instance has several kinds of container, the index of this one."""
+        return None
+
+    def in_container(self, index: int | None) -> "Load":
+        return self if index is None else cast(Load, _LoadOfKind(self.blocks, self.repeat, index))
+
+
+class _LoadOfKind(NamedTuple):
+    """A class of its own, so that a plain `Load` stays the pair that programs unpack."""
+
+    blocks: tuple[Block, ...]
+    repeat: int
+    container: int

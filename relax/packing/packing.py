@@ -70,7 +70,7 @@ class Packing:
                     size = tuple(plain(side * unit - kerf) for side, unit in zip(sizes[shape], grid.units, strict=True))
                 box = equals.take(math.prod(numbers[d:]) * repeat) if equals else box
                 blocks.append(Block(box, position, size, tuple(numbers[d:])))
-            loads.append(Load(tuple(blocks), repeat, kind))
+            loads.append(Load(tuple(blocks), repeat).in_container(kind))
         return cls(grid.instance, problem.name, tuple(loads))
 
     @classmethod
@@ -227,7 +227,7 @@ def _read_load(document: Any, instance: Instance) -> Load:
         ):
             raise InputError("a block does not suit the instance")
         blocks.append(Block(entry["box"], position, size, counts))
-    return Load(tuple(blocks), whole(document["repeat"], "a repeat"), document.get("container"))
+    return Load(tuple(blocks), whole(document["repeat"], "a repeat")).in_container(document.get("container"))
 
 
 def _load_document(load: Load) -> dict[str, Any]:

@@ -98,5 +98,5 @@ def _escaped(text: str) -> str:
         base, *marks = list(unicodedata.normalize("NFD", char))
         parts.append(f"\\{_ACCENTS[marks[0]]}{{{base}}}" if marks else _SYMBOLS.get(char, char))
         run = 0 if char == " " else run + 1
-        parts += [r"\penalty9000 "] * (breaks and run > 0 and run % _BREAK_EVERY == 0)
+        parts += [r"\penalty9000{}"] * (breaks and run > 0 and run % _BREAK_EVERY == 0)
     return "".join(parts)

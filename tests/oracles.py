@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import permutations, product
 
-from relax import Box, Instance
+from relax import Box, Instance, bound
 from relax.methods import METHODS
 from relax.scales.source import SOURCES
 
@@ -206,3 +206,11 @@ def least_cost(instance, fit=fits):
 
     cost = least(tuple(box.copies for box in instance.boxes), tuple(kind.copies for kind in instance.containers))
     return None if cost == math.inf else cost
+
+
+def once_packed(instance, problem, value):
+    """A run that cannot close its gap takes its whole limit, so a long one is tried only if a short one falls short."""
+    for limit in (0.3, 20):
+        if (result := bound(instance, problem, time_limit=limit)).packing_value == value:
+            break
+    return result

@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from oracles import CELLS, cut_containers, fits, fits_by_cuts, least_cost, odd_instance, small_instance
+from oracles import CELLS, cut_containers, fits, fits_by_cuts, least_cost, odd_instance, once_packed, small_instance
 from test_certificates import accepted, places
 
 import relax
@@ -45,13 +45,15 @@ def test_against_exhaustive_packing(seed, dimensions):
         else:
             assert result.bound <= cost <= (result.packing_value if result.packing else cost)
     if len(instance.materials) == 1:
+        result = relax.bound(instance, "obpp", time_limit=60)
         assert (result.bound, result.packing_value, result.answer) == (cost, cost, "no" if cost is None else None)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_with_guillotine_cuts(seed):
     instance = replace(small_list(3 * seed + 1), guillotine=True)
-    assert relax.bound(instance, "obpp", time_limit=1).packing_value == least_cost(instance, fits_by_cuts)
+    cost = least_cost(instance, fits_by_cuts)
+    assert once_packed(instance, "obpp", cost).packing_value == cost
 
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3, 4])

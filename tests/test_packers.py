@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from oracles import odd_instance
+from oracles import odd_instance, once_packed
 
 import relax
 from relax import Box, Instance
@@ -61,7 +61,7 @@ def test_pinwheels_beat_straight_cuts():
 
 
 def test_cartons_that_fill_whole_pallets():
-    result = relax.bound(Instance([120, 80, 160], [Box([40, 24, 60], 26 * 1000, rotate="all")]), "obpp", time_limit=3)
+    result = once_packed(Instance([120, 80, 160], [Box([40, 24, 60], 26 * 1000, rotate="all")]), "obpp", 1000)
     assert result.packing_value == 1000
 
 

@@ -17,7 +17,8 @@ from relax.problems import OBPP
 from relax.proofs.progress import Progress
 from relax.scales.source import SOURCES, Source
 
-OPEN = relax.generate("knapsack", 150, dimensions=3)
+#: Far too hard to close, however fast the machine.
+OPEN = relax.generate("3d-8", 600)
 
 
 @dataclass(frozen=True)

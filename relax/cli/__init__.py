@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that --help is instant."""
 
+import gc
 import logging
 import os
 import signal
@@ -33,6 +34,8 @@ for _command in (
 def main() -> None:
     # The matrices are small, and threads would only get in the way of other runs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing Numba makes many objects that live to the end, and collecting among them only slows the start.
+    gc.set_threshold(50_000)
     # Ending by an exception lets solvers be stopped and their files be removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     logging.basicConfig(format="relax: %(message)s")
@@ -44,3 +47,5 @@ def main() -> None:
     except (InputError, SolverError, OSError) as error:
         warn(str(error))
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # which spares a last collection at exit

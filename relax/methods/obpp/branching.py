@@ -38,13 +38,14 @@ class Branching:
         return proof is not None and self._stock.require(proof)
 
     def dive(self, level: int) -> None:
-        """Put pairs together for as long as the LP stays within the bound, and make the last such case the open one."""
+        """Put the surest pairs together while the LP stays within the bound. The last such case is the open one."""
         covering, pairing, question, centres = self._covering, NO_PAIRS, self._stock.question, self._covering.centres
         while covering.exceed(question, level) is None and covering.is_within():
             self.open_case, amounts = self._master.solution()
-            if (pair := self._choose(pairing, self.open_case, amounts)) is None:
+            together, dearness = self._undecided_pairs(pairing, self.open_case, amounts)
+            if not (promise := together * dearness).any():
                 break
-            pairing, _ = pairing.split(pair)
+            pairing, _ = pairing.split(divmod(int(promise.argmax()), len(promise)))
             self._master.assume(pairing, self._run.deadline)
         covering.centres = centres
         self._master.assume(NO_PAIRS, self._run.deadline)
@@ -75,15 +76,21 @@ class Branching:
             proofs.append(proof)
         return Cases(pair, *proofs)
 
+    def _undecided_pairs(self, pairing: Pairing, columns: Array, amounts: Array) -> tuple[Array, Array]:
+        """For each pair of single boxes: how much it is together, or 0 if that is whole; and how dear it is."""
+        grid, lp = self._run.grid, self._master.lp
+        leaders = pairing.leaders(grid.types)
+        single = (grid.copies == 1) & (leaders == np.arange(grid.types))
+        present = lp.selections[columns] * single
+        together = np.triu((present.T * amounts) @ present, 1)
+        prices = np.bincount(leaders, np.minimum(lp.duals.prices, 1) + 0.1 * grid.volumes, grid.types)
+        return np.where(abs(together - 0.5) < 0.5 - 1e-6, together, 0), np.outer(prices, prices)
+
     def _choose(self, pairing: Pairing, columns: Array, amounts: Array) -> Pair | None:
         """Among the dear pairs that are together about half of the time, the one that lifts both cases most."""
         grid, master, before = self._run.grid, self._master, self._master.lp.value
-        leaders = pairing.leaders(grid.types)
-        single = (grid.copies == 1) & (leaders == np.arange(grid.types))
-        present = master.lp.selections[columns] * single
-        together = np.triu((present.T * amounts) @ present, 1)
-        prices = np.bincount(leaders, np.minimum(master.lp.duals.prices, 1) + 0.1 * grid.volumes, grid.types)
-        promise = np.where(abs(together - 0.5) < 0.5 - 1e-6, together * (1 - together) * np.outer(prices, prices), 0)
+        together, dearness = self._undecided_pairs(pairing, columns, amounts)
+        promise = together * (1 - together) * dearness
         best, best_lift = None, -1.0
         for position in np.argsort(-promise, axis=None, kind="stable")[: min(_CANDIDATES, np.count_nonzero(promise))]:
             pair, lift = divmod(int(position), grid.types), 1.0

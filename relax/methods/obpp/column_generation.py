@@ -35,7 +35,8 @@ _FURTHER_WORK, _REFUTING_WORK = 100_000, 30_000
 #: For a scan at first, where a weaker limit will do. It grows whenever that is not enough.
 _FIRST_WORK = 2_000_000
 _TABLE_STEPS, _LP_ROUNDS = 2048, 5
-#: Of the packer, before the first exact round. Between later rounds it gets one.
+#: Of the packer, before the first exact round. Between later rounds it gets one. With a choice of containers it always
+#: does, since an attempt tries several kinds, and the LP is asked many questions.
 _PACKING_ATTEMPTS = 5
 #: Each triple makes the LP and its pricing slower.
 _TRIPLES_PER_ROUND, _MOST_TRIPLES = 15, 150
@@ -107,7 +108,7 @@ class ColumnGeneration:
 
     def exceed(self, question: Question, level: int, most_work: float = np.inf) -> Demand | None:
         """A demand that answers the question with no, under the master's pairing, if the LP gives one."""
-        master, attempts = self.master, _PACKING_ATTEMPTS
+        master, attempts = self.master, 1 if self._stock.has_choice else _PACKING_ATTEMPTS
         master.lp.ask(self._run.grid.copies, question)
         while master.lp.solve(self._run.deadline, primal=True):
             if master.lp.is_within:

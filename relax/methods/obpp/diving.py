@@ -12,6 +12,10 @@ from relax.selections.covering import CoveringLp, Duals, Question
 
 #: What it costs to leave a box uncovered. It is more than a container of its own, so a real column is preferred.
 _UNCOVERED = 1.5
+#: Solving is most of a dive's work, so each step fixes up to this share of the containers that remain.
+_FIXED_AT_ONCE = 0.25
+#: Beyond a step's first column, the LP must use each this much.
+_LEAST_AMOUNT = 0.3
 
 
 class Diver:
@@ -31,7 +35,7 @@ class Diver:
     def dive(self, seed: int, copies: Array, most: Sequence[float]) -> list[Filled]:
         """Fix columns until they cover the copies, with at most so many of each kind. The surest come first.
 
-        Each is taken as often as the LP takes it whole; or else the most used one is, with some noise.
+        Each is taken as often as the LP takes it whole; or else the most used ones are, with some noise.
         """
         random, left, most, chosen = np.random.default_rng(seed), copies.copy(), list(most), list[Filled]()
         while left.any():
@@ -40,7 +44,7 @@ class Diver:
                 break
             times = np.floor(amounts + 1e-6).astype(np.int64)
             if not times.any():
-                times[(amounts * random.uniform(0.7, 1, len(amounts))).argmax()] = 1
+                times[self._most_used(amounts, left, random)] = 1
             for column in np.flatnonzero(times).tolist():
                 chosen.append(self._filled(column, int(times[column])))
                 left = np.maximum(left - times[column] * self._lp.selections[column], 0)
@@ -56,6 +60,17 @@ class Diver:
             if repeat := min(int(amounts[column] + 1e-6), in_stock[kind], *(left[held > 0] // held[held > 0]).tolist()):
                 chosen.append(self._filled(column, repeat))
                 left, in_stock[kind] = left - repeat * held, in_stock[kind] - repeat
+        return chosen
+
+    def _most_used(self, amounts: Array, left: Array, random: np.random.Generator) -> list[int]:
+        """At least one column, and further ones that find all their boxes still free."""
+        order = np.argsort(-amounts * random.uniform(0.7, 1, len(amounts)))
+        free, chosen = left, list[int]()
+        for column in order[: max(1, int(_FIXED_AT_ONCE * amounts.sum()))].tolist():
+            held = self._lp.selections[column] * (left > 0)
+            if not chosen or ((held <= free).all() and amounts[column] > _LEAST_AMOUNT):
+                chosen.append(column)
+                free = free - held
         return chosen
 
     def _filled(self, column: int, repeat: int) -> Filled:

@@ -23,7 +23,8 @@ _POWER = 1.25
 #: The growth of prices, times the square of the boxes in a container. Attempts take these in turn.
 _GROWTHS = (1.6, 0.4, 4)
 _SLICES_FROM_BEST, _SLICES_FROM_DIVE = 25, 12
-_PRICING_ROUNDS = 8
+#: Before each dive. With a choice of containers there are half as many, since a round tries several kinds.
+_PRICING_ROUNDS = 4
 #: As a share of a typical price.
 _TEMPERATURE = 0.05
 #: Repeats pay with up to so many types, and from so many copies of each on average.
@@ -52,6 +53,11 @@ def from_dives(run: Run) -> None:
         rebuilding.from_dive(diver, seed)
 
 
+def worth_of_dives(run: Run) -> float:
+    """From three dimensions, and with a choice of containers, most of the best packings come from dives."""
+    return 2 if run.grid.dimensions > 2 or len(run.grid.instance.containers) > 1 else 1
+
+
 class Rebuilding:
     @staticmethod
     def suits(grid: IntegerGrid) -> bool:
@@ -76,7 +82,7 @@ class Rebuilding:
     def from_dive(self, diver: Diver, seed: int) -> None:
         """With a choice of containers, every third aims at the bound."""
         stock, grid = self._stock, self._run.grid
-        duals = diver.improve(_PRICING_ROUNDS // (1 + 2 * stock.has_choice))
+        duals = diver.improve(_PRICING_ROUNDS // (1 + stock.has_choice))
         fixed = self._opened(diver.rounded_down(), seed)[0] if has_many_copies(grid) else []
         used, left = stock.counts_in(fixed), grid.copies - stock.held_by(fixed)
         aim = np.subtract(stock.cheapest, used) if stock.has_choice and stock.cheapest and seed % 3 == 2 else None

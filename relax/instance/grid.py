@@ -4,6 +4,7 @@ import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
@@ -58,22 +59,25 @@ class IntegerGrid:
         closed = [side for side in instance.room[: -1 if strip else None] if side is not None]
         members, shapes, misfits = _types(instance, closed, merge)
         boxes = [instance.boxes[indices[0]] for indices in members]
-        copies = [sum(instance.boxes[index].copies for index in indices) for indices in members]
-        required = [sum(instance.boxes[k].min_copies for k in ks) if optional else 0 for ks in members]
+        copies = _totals([box.copies for box in instance.boxes], members)
+        required = _totals([box.min_copies if optional else 0 for box in instance.boxes], members)
         kerf = instance.kerf
         sides = [side + kerf for side in closed]
         if strip:
             tallest = (max(size[-1] for size in sizes) + kerf for sizes in shapes)
             sides.append(sum(count * height for count, height in zip(copies, tallest, strict=True)) or 1)
+        all_sizes = list(chain.from_iterable(shapes))
         axes = [
-            in_common_unit([side, *(size[axis] + kerf for sizes in shapes for size in sizes)], "one axis's sizes")
+            in_common_unit([side] + [size[axis] + kerf for size in all_sizes], "one axis's sizes")
             for axis, side in enumerate(sides)
         ]
         container = tuple(steps[0] for steps, _ in axes)
-        values, value_unit = in_common_unit((box.value for box in boxes), "the values")
+        values, value_unit = in_common_unit([box.value for box in boxes], "the values")
         limited = instance.max_weight is not None and any(box.weight for box in boxes)
-        loads = [instance.max_weight or 1, *(box.weight if limited else 0 for box in boxes)]
-        max_weight, *weights = in_common_unit(loads, "the weights")[0]
+        max_weight, weights = 1, [0] * len(boxes)
+        if limited:
+            loads = [instance.max_weight or 1, *(box.weight for box in boxes)]
+            max_weight, *weights = in_common_unit(loads, "the weights")[0]
         return cls(
             instance=instance,
             container=container,
@@ -190,6 +194,10 @@ class IntegerGrid:
         )
 
 
+def _totals(per_box: list[int], members: list[tuple[int, ...]]) -> list[int]:
+    return [per_box[first] + sum(per_box[k] for k in rest) if rest else per_box[first] for first, *rest in members]
+
+
 def _types(
     instance: Instance, closed: list[Number], merge: bool
 ) -> tuple[list[tuple[int, ...]], list[list[Size]], tuple[int, ...]]:
@@ -197,9 +205,12 @@ def _types(
     for index, box in enumerate(instance.boxes):
         groups.setdefault((box.size, box.value, box.weight, box.rotate) if merge else index, []).append(index)
     members, shapes, misfits = [], [], []
+    shortest = min(closed, default=0)
     for indices in groups.values():
         box = instance.boxes[indices[0]]
-        fitting = [size for size in box.orientations() if all(map(operator.le, size, closed))]
+        fitting = box.orientations()
+        if max(box.size) > shortest:
+            fitting = [size for size in fitting if all(map(operator.le, size, closed))]
         if fitting and (instance.max_weight is None or box.weight <= instance.max_weight):
             members.append(tuple(indices))
             shapes.append(fitting)

@@ -3,9 +3,11 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
+from typing import cast
 
 from relax.instance import limits
 from relax.plumbing.errors import InputError
@@ -73,6 +75,9 @@ def whole(value: object, what: str, *, zero: bool = False) -> int:
 def in_common_unit(numbers: Iterable[Number], what: str) -> tuple[list[int], Number]:
     """The numbers as multiples of the largest unit that divides them all, and that unit."""
     numbers = list(numbers)
+    with suppress(TypeError):  # the usual case, in which all are whole
+        divisor = math.gcd(*cast(list[int], numbers)) or 1
+        return cast(list[int], numbers) if divisor == 1 else [number // divisor for number in numbers], divisor
     denominator = 1
     for other in {number.denominator for number in numbers}:
         denominator = math.lcm(denominator, other)

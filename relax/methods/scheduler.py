@@ -82,7 +82,7 @@ class Scheduler:
     def __init__(self, runs: Sequence[Run], steps: Sequence[Step], threads: int) -> None:
         """Several runs are the materials of one instance."""
         self._runs, self.threads = runs, threads
-        self._all = [_Job(self, run.for_another_step(), step) for run in runs for step in steps]
+        self._all = [_Job(self, run, step) for run in runs for step in steps]
         #: Those that may yet give more.
         self._jobs = list(self._all)
         self._lock, self._over = threading.RLock(), threading.Event()
@@ -123,7 +123,7 @@ class Scheduler:
     def _work(self, job: _Job) -> None:
         TURN.set(job)
         try:
-            job.step.function(job.run)
+            job.step.function(job.run.for_another_step())
         except BaseException as error:
             with self._lock:
                 if not (job.cancelled and isinstance(error, OutOfTime)):

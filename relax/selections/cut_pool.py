@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relax.instance.grid import IntegerGrid
-from relax.plumbing.arrays import Array, exact_dot
+from relax.plumbing.arrays import Array, exact_dot, whole_zeros
 from relax.proofs.steps import Refutation
 from relax.scales.row import Row
 from relax.selections.pairing import NO_PAIRS, Pairing
@@ -47,13 +47,8 @@ class CutPool:
         if stand_ins:
             order = np.lexsort((grid.weights, -grid.values, grid.volumes))
         self.full_order, self.order = order, order[most[order] > 0]
-        pairs = stand_ins_of(grid)[self.order][:, self.order] if stand_ins else np.zeros((0, 0))
-        later, earlier = np.argwhere(np.tril(pairs, -1)).T
         #: As the kernel takes them.
-        self.stand_ins = (
-            np.searchsorted(later, np.arange(len(self.order) + 1)),
-            np.column_stack((earlier, (grid.copies - grid.min_copies)[self.order[earlier]])),
-        )
+        self.stand_ins = self._stand_ins() if stand_ins else (whole_zeros(len(self.order) + 1), whole_zeros(0, 2))
         ends = np.cumsum(most[self.order])
         levels = np.repeat(np.arange(len(self.order)), most[self.order])
         self.moves = np.column_stack((levels, ends[levels] - np.arange(len(levels)), ends[levels]))
@@ -86,6 +81,12 @@ class CutPool:
             self._add_row(cut)
         else:
             self._ban(cut.selection, cut)
+
+    def _stand_ins(self) -> tuple[Array, Array]:
+        grid, order = self.grid, self.order
+        later, earlier = np.argwhere(np.tril(stand_ins_of(grid)[order][:, order], -1)).T
+        optional = (grid.copies - grid.min_copies)[order[earlier]]
+        return np.searchsorted(later, np.arange(len(order) + 1)), np.column_stack((earlier, optional))
 
     def _add_row(self, row: Row) -> None:
         index = len(self.rows)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relax.plumbing.arrays import Array, exact_dot
+from relax.plumbing.arrays import Array, exact_dot, whole_zeros
 from relax.plumbing.clock import Deadline
 from relax.proofs.steps import NO_TRIPLES, CutRow, Enumeration, Inequality, SliceRow, Surrogate, Triples
 from relax.relaxations.knapsack_lp import KnapsackLp
@@ -129,6 +129,8 @@ class Enumerator:
 def _rebates_by_level(pool: CutPool, triples: Triples) -> tuple[Array, Array]:
     """As the kernel takes them."""
     none = len(pool.order)
+    if not len(triples.types):
+        return whole_zeros(none + 1), whole_zeros(0, 4)
     level_of = np.full(pool.grid.types, none)
     level_of[pool.order] = np.arange(none)
     triple_levels = np.where(triples.types < 0, none, level_of[pool.leaders[triples.types]])

@@ -4,9 +4,51 @@ import json
 import shutil
 from pathlib import Path
 
+import pytest
+
 import relax
 
 STORED = Path(__file__).parent / "stored"
+for_each_release = pytest.mark.parametrize("folder", sorted(STORED.glob("files-*")), ids=lambda folder: folder.name)
+
+
+def documents(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+@for_each_release
+def test_instances_open_whole(folder, cli):
+    path = folder / "instances.jsonl"
+    assert documents(cli("convert", path).stdout) == documents(path.read_text())
+
+
+@for_each_release
+def test_packings_open_whole(folder):
+    def blocks(packing):
+        return [(each["repeat"], each.get("container"), each["blocks"]) for each in packing["containers"]]
+
+    for stored in documents((folder / "packings.jsonl").read_text()):
+        again = json.loads(json.dumps(relax.Packing.from_document(stored).to_document()))
+        assert (again["instance"], again["value"], blocks(again)) == (
+            stored["instance"],
+            stored["value"],
+            blocks(stored),
+        )
+
+
+@for_each_release
+def test_results_keep_their_keys_and_values(folder):
+    """Which scale gives a bound may change, and the rows of `compare` are held only to their keys."""
+    instances = {each.name: each for each in relax.read(folder / "instances.jsonl")}
+    for stored in documents((folder / "results.jsonl").read_text()):
+        instance, problem = instances[stored["name"]], stored["problem"]
+        if "best_packing" in stored:
+            assert set(stored) <= set(relax.compare([instance], problem, methods=["closed-form"], scales=["dff"]))
+            continue
+        now = relax.bound(instance, problem).to_dict()
+        for key in set(stored) - {"seconds", "scale", "packed", "fill"}:
+            assert now[key] == stored[key], (instance.name, problem, key)
+        assert set(stored) - {"scale"} <= set(now)
 
 
 def test_certificates_of_version_1():

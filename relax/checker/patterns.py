@@ -108,16 +108,17 @@ class PatternSearch:
         length, breadth, price = (known[:, column].copy() for column in (axis, 1 - axis, _AREA + table))
         broad = broad[np.argsort(breadth[broad], kind="stable")]
         narrow = narrow[np.lexsort((-price[narrow], length[narrow]))]
+        # Within each length, the partners that are dear enough come first. One key holds the ranks of both.
+        levels, ranks = np.unique(-price[narrow], return_inverse=True)
+        lengths, lines = np.unique(length[narrow], return_inverse=True)
+        all_keys, prices, breadths = lines * len(levels) + ranks, price[narrow], breadth[narrow]
+        is_dear = np.ones(len(narrow), dtype=bool)
         for ones in np.array_split(broad, min(150, len(broad) // 150 + 1)) if len(broad) else ():
             low, high = breadth[ones[[0, -1]]]
-            narrow = narrow[price[narrow] >= self._shortfall(table, axis, length[narrow], low)]
-            twos = narrow[breadth[narrow] <= high]
-            starts = np.flatnonzero(np.diff(length[twos], prepend=0))
-            # Within each length, the partners that are dear enough come first.
-            levels = np.unique(-price[twos])
-            keys = np.searchsorted(length[twos[starts]], length[twos]) * len(levels) + np.searchsorted(
-                levels, -price[twos]
-            )
+            is_dear &= prices >= self._shortfall(table, axis, lengths, low)[lines]
+            chosen = np.flatnonzero(is_dear & (breadths <= high))
+            twos, keys, starts = narrow[chosen], all_keys[chosen], np.flatnonzero(np.diff(lines[chosen], prepend=-1))
+            first_keys = lines[chosen[starts]] * len(levels)
             for some in np.array_split(ones, len(ones) * len(starts) // _BATCH + 1) if len(twos) else ():
                 self._boxes.clock.tick()
                 totals = length[some, None] + length[twos[starts]]
@@ -126,7 +127,7 @@ class PatternSearch:
                 )
                 one, line = np.nonzero((totals <= side) & (missing <= price[twos[starts]]))
                 ends = np.searchsorted(
-                    keys, line * len(levels) + np.searchsorted(levels, -missing[one, line], side="right")
+                    keys, first_keys[line] + np.searchsorted(levels, -missing[one, line], side="right")
                 )
                 counts = ends - starts[line]
                 for part in np.split(np.arange(len(one)), np.flatnonzero(np.diff(np.cumsum(counts) // _BATCH)) + 1):

@@ -6,11 +6,15 @@ import random
 import signal
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
 
 import relax
 from relax import Box, Container, Instance
+from relax.bounding.options import Options
+from relax.bounding.parts import Part
+from relax.methods.obpp.rebuilding import from_dives
 from relax.plumbing import clock
 
 #: Far too hard to close, however fast the machine.
@@ -35,6 +39,17 @@ def fake_clock(monkeypatch):
 def test_a_run_ends_at_its_limit(fake_clock, problem):
     result = relax.bound(OPEN, problem, time_limit=0.5)
     assert result.status == "time_limit" and result.seconds == pytest.approx(0.5, abs=50 * TICK)
+
+
+def test_dives_build_no_lp_for_more_boxes_than_they_take():
+    instance = relax.generate("2d-5", 5000)
+    run = Part(instance).prepare(Options("obpp"), clock.Deadline(60), 1)
+    tracemalloc.start()
+    try:
+        from_dives(run)
+        assert tracemalloc.get_traced_memory()[1] < run.grid.types**2
+    finally:
+        tracemalloc.stop()
 
 
 def rack(kinds, boxes, materials):

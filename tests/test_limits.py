@@ -12,10 +12,8 @@ import pytest
 
 import relax
 from relax import Box, Container, Instance
-from relax.bounding.options import Options
-from relax.bounding.parts import Part
-from relax.methods.obpp.rebuilding import from_dives
 from relax.plumbing import clock
+from relax.selections.covering import CoveringLp
 
 #: Far too hard to close, however fast the machine.
 OPEN = relax.generate("3d-8", 600)
@@ -41,13 +39,12 @@ def test_a_run_ends_at_its_limit(fake_clock, problem):
     assert result.status == "time_limit" and result.seconds == pytest.approx(0.5, abs=50 * TICK)
 
 
-def test_dives_build_no_lp_for_more_boxes_than_they_take():
-    instance = relax.generate("2d-5", 5000)
-    run = Part(instance).prepare(Options("obpp"), clock.Deadline(60), 1)
+def test_the_covering_lp_starts_in_less_than_quadratic_memory():
+    types = 5000
     tracemalloc.start()
     try:
-        from_dives(run)
-        assert tracemalloc.get_traced_memory()[1] < run.grid.types**2
+        CoveringLp(types, [1], uncovered=2)
+        assert tracemalloc.get_traced_memory()[1] < types**2
     finally:
         tracemalloc.stop()
 

@@ -163,7 +163,7 @@ class Competition:
         for number, used in columns:
             entries = np.concatenate((np.arange(materials) == number, -np.array(used)[scarce]))
             lp.add_columns(entries[None, :], float(costs @ used))
-        lp.add_columns(np.eye(materials + len(scarce))[materials:], cap)
+        lp.add_unit_columns(materials + np.arange(len(scarce)), cap)
         return lp
 
     def _surcharges(self, cap: float) -> tuple[list[Number], bool]:

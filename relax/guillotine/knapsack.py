@@ -42,13 +42,11 @@ class PricedCopies:
             WarmLp.covering(np.append(np.where(self.recursion.takes, 0, -INFINITY), -1)),
             set[bytes](),
         )
-        self._lp.add_columns(-np.eye(grid.types, grid.types + 1), 0)
+        self._lp.add_unit_columns(np.arange(grid.types), 0, entry=-1)
         self._lp.set_costs(-self.values)
         self._lp.set_column_bounds(np.arange(grid.types), grid.min_copies.astype(float), self._most)
         # At a high cost, boxes may do without patterns. So the LP has a solution with the minimum copies.
-        self._lp.add_columns(
-            np.eye(grid.types, grid.types + 1)[grid.min_copies > 0], 100 * float(self.values @ self._most) + 1
-        )
+        self._lp.add_unit_columns(np.flatnonzero(grid.min_copies), 100 * float(self.values @ self._most) + 1)
         #: The best prices so far, their bound, and their row.
         self.prices, self.bound = self.values * self.recursion.takes, np.inf
         self.row: CutRow | None = None

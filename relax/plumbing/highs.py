@@ -9,6 +9,8 @@ from relax.plumbing.lazy import highspy
 INFINITY = float("inf")
 #: For the count of work.
 _SECONDS_PER_SOLVE, _SECONDS_PER_PIVOT, _SECONDS_PER_ENTRY = 2e-4, 5e-6, 2e-9
+#: As HiGHS takes them: their number, where each line starts, their positions and their values.
+_Entries = tuple[int, Array, Array, Array]
 
 
 class WarmLp:
@@ -36,8 +38,16 @@ class WarmLp:
 
     def add_columns(self, matrix: Array, cost: float) -> None:
         """One column for each row of `matrix`, with values from zero up."""
-        count = len(matrix)
-        self._highs.addCols(count, np.full(count, cost), np.zeros(count), np.full(count, INFINITY), *_sparse(matrix))
+        self._add_columns(len(matrix), cost, _sparse(matrix))
+
+    def add_unit_columns(self, rows: Array, cost: float, entry: float = 1) -> None:
+        """One column for each of these rows, with its only entry there. A matrix would take quadratic memory."""
+        count = len(rows)
+        entries = count, np.arange(count, dtype=np.int32), rows.astype(np.int32), np.full(count, float(entry))
+        self._add_columns(count, cost, entries)
+
+    def _add_columns(self, count: int, cost: float, entries: _Entries) -> None:
+        self._highs.addCols(count, np.full(count, cost), np.zeros(count), np.full(count, INFINITY), *entries)
 
     def set_costs(self, costs: Array) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
@@ -88,7 +98,7 @@ class WarmLp:
         return np.array(self._highs.getSolution().row_dual)
 
 
-def _sparse(matrix: Array) -> tuple[int, Array, Array, Array]:
+def _sparse(matrix: Array) -> _Entries:
     lines, positions = np.nonzero(matrix)
     starts = np.searchsorted(lines, np.arange(len(matrix))).astype(np.int32)
     return len(lines), starts, positions.astype(np.int32), matrix[lines, positions].astype(float)

@@ -30,7 +30,7 @@ class TurningRows:
         self._unturned = Source(grid.unturned(), source.recipe, source.deadline)
         # The columns are the copies in each shape, and then the fullest row's load.
         self._lp, self._rows = WarmLp.covering(np.zeros(grid.types)), list[Row]()
-        self._lp.add_columns(np.eye(grid.types)[grid.owner], 0)
+        self._lp.add_unit_columns(grid.owner, 0)
         self._lp.add_columns(np.zeros((1, grid.types)), 1)
         self._add([self._unturned.fixed[0]])
 

@@ -42,7 +42,7 @@ class CoveringLp:
         self.costs = np.array([cost / self._dearest for cost in costs])
         self._lp = WarmLp.covering(np.zeros(types + len(costs)))
         self._lp.add_columns(np.zeros((1, types + len(costs))), 1)
-        self._lp.add_columns(np.eye(types, types + len(costs)), uncovered)
+        self._lp.add_unit_columns(np.arange(types), uncovered)
         self.selections, self.kinds, self.triples = whole_zeros(0, types), whole_zeros(0), NO_TRIPLES
         self.question, self._charges, self._norm = Question([np.inf] * len(costs), 0), self.costs, 1.0
         self._shares = np.zeros(len(costs))

@@ -48,7 +48,7 @@ def from_best(run: Run) -> None:
 def from_dives(run: Run) -> None:
     """Start from the containers that a dive on the covering LP picks, with the LP's prices."""
     if not (Rebuilding.suits(run.grid) and Stock.of(run).usable):
-        return  # before the LP is built, whose memory is quadratic in the types
+        return
     rebuilding, diver = Rebuilding(run), Diver(run, Supply(run, RebuildingFiller))
     for seed in count():
         run.deadline.check(1e-3)

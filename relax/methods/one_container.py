@@ -1,7 +1,6 @@
 """The packers that `auto` runs on one container, for OKP and OPP."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from relax.methods.run import Run
@@ -21,11 +20,15 @@ FILLERS: dict[type[Filler], tuple[float, float]] = {
 
 def packers(by_annealing: Callable[[Run], None], by_filler: Callable[..., None]) -> tuple[Step, ...]:
     """`by_filler` takes a run, and one of the `FILLERS` as its `packer`."""
-    fillers = [
-        packer(partial(by_filler, packer=filler), share, few_boxes_factor=factor)
-        for filler, (share, factor) in FILLERS.items()
-    ]
-    beam = list(FILLERS).index(BlockFiller)
-    # Where a solid container takes very many boxes, hardly any other step gains.
-    fillers[beam] = replace(fillers[beam], factor=lambda run: 20 if run.is_crowded else 1, spreads=True)
-    return packer(by_annealing, share=0.15), *fillers
+    return packer(by_annealing, share=0.15), *(_step(partial(by_filler, packer=each), each) for each in FILLERS)
+
+
+def _step(function: Callable[[Run], None], filler: type[Filler]) -> Step:
+    (share, few_boxes_factor), is_beam = FILLERS[filler], filler is BlockFiller
+    factor = _worth_of_beam if is_beam else None
+    return packer(function, share, few_boxes_factor=few_boxes_factor, factor=factor, spreads=is_beam)
+
+
+def _worth_of_beam(run: Run) -> float:
+    """Where a solid container takes very many boxes, hardly any other step gains."""
+    return 20 if run.is_crowded else 1

@@ -29,9 +29,15 @@ class Step:
 
 
 def packer(
-    function: Callable[[Run], None], share: float = 1, after: float = LATER, few_boxes_factor: float = 1
+    function: Callable[[Run], None],
+    share: float = 1,
+    after: float = LATER,
+    few_boxes_factor: float = 1,
+    factor: Callable[[Run], float] | None = None,
+    *,
+    spreads: bool = False,
 ) -> Step:
-    return Step(function, share, after, True, few_boxes_factor)
+    return Step(function, share, after, True, few_boxes_factor, factor, spreads)
 
 
 @dataclass(frozen=True)

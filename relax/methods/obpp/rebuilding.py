@@ -57,6 +57,7 @@ def from_dives(run: Run) -> None:
 
 def worth_of_dives(run: Run) -> float:
     """From three dimensions, and with a choice of containers, most of the best packings come from dives."""
+    # Not `Stock.has_choice`, since this is asked before any step starts, and a stock takes time to build.
     return 2 if run.grid.dimensions > 2 or len(run.grid.instance.containers) > 1 else 1
 
 

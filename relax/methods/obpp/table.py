@@ -17,7 +17,7 @@ _AUTO = (
     packer(lambda run: packing.with_repeats(run, PinwheelFiller)),
     packer(lambda run: packing.with_repeats(run, BlockFiller, RebuildingFiller), after=2 * LATER),
     packer(rebuilding.from_best),
-    Step(rebuilding.from_dives, share=1.5, after=2 * LATER, only_packs=True, factor=rebuilding.worth_of_dives),
+    packer(rebuilding.from_dives, share=1.5, after=2 * LATER, factor=rebuilding.worth_of_dives),
 )
 
 OBPP_METHODS = Methods(

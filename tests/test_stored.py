@@ -53,7 +53,7 @@ def test_results_keep_their_keys_and_values(folder):
 
 def test_certificates_of_version_1():
     text = (STORED / "certificates-v1.jsonl").read_text()
-    claims = [relax.verify(json.loads(line)) for line in text.splitlines()]
+    claims = list(map(relax.verify, documents(text)))
     assert "no packing is worth more than 1223" in claims[0]
     for step in ("search", "separation", "projection", "row", "misfit", "packing", "overlaps", "weight", "groups"):
         assert f'"{step}"' in text
@@ -67,7 +67,7 @@ def test_limits_within_rows_of_version_1():
 
 def test_certificates_of_version_2():
     text = (STORED / "certificates-v2.jsonl").read_text()
-    claims = [relax.verify(json.loads(line)) for line in text.splitlines()]
+    claims = list(map(relax.verify, documents(text)))
     assert "takes at least 4 containers" in claims[0]
     for key in ("pair", "sum", "materials", "demands", "containers", "guillotine", "trim", "with_overlaps"):
         assert f'"{key}"' in text
@@ -75,7 +75,7 @@ def test_certificates_of_version_2():
 
 def test_searches_of_version_2():
     text = (STORED / "certificates-v2-searches.jsonl").read_text()
-    knot, rings = (relax.verify(json.loads(line)) for line in text.splitlines())
+    knot, rings = map(relax.verify, documents(text))
     assert "do not fit" in knot and "takes at least 4 containers" in rings
     for key in ("balanced", "spacings", "stacking", "triples"):
         assert f'"{key}"' in text
@@ -105,7 +105,7 @@ def test_study_of_version_1():
 
 def test_certificates_of_version_3():
     text = (STORED / "certificates-v3.jsonl").read_text()
-    claims = [relax.verify(json.loads(line)) for line in text.splitlines()]
+    claims = list(map(relax.verify, documents(text)))
     assert "takes at least 40 containers" in claims[0]
     for key in ("cuts", "patterns", "rest", "stand_ins", "surcharges", "volume"):
         assert f'"{key}"' in text

@@ -195,7 +195,7 @@ class IntegerGrid:
 
 
 def _totals(per_box: list[int], members: list[tuple[int, ...]]) -> list[int]:
-    return [per_box[first] + sum(per_box[k] for k in rest) if rest else per_box[first] for first, *rest in members]
+    return [sum(map(per_box.__getitem__, indices)) for indices in members]
 
 
 def _types(

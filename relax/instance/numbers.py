@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
@@ -74,18 +73,21 @@ def whole(value: object, what: str, *, zero: bool = False) -> int:
 
 def in_common_unit(numbers: Iterable[Number], what: str) -> tuple[list[int], Number]:
     """The numbers as multiples of the largest unit that divides them all, and that unit."""
-    numbers = list(numbers)
-    with suppress(TypeError):  # the usual case, in which all are whole
-        divisor = math.gcd(*cast(list[int], numbers)) or 1
-        return cast(list[int], numbers) if divisor == 1 else [number // divisor for number in numbers], divisor
+    multiples, denominator = _over_common_denominator(list(numbers), what)
+    divisor = math.gcd(*multiples) or 1
+    unit = divisor if denominator == 1 else plain(Fraction(divisor, denominator))
+    return multiples if divisor == 1 else [multiple // divisor for multiple in multiples], unit
+
+
+def _over_common_denominator(numbers: list[Number], what: str) -> tuple[list[int], int]:
+    if set(map(type, numbers)) <= {int}:  # the usual case
+        return cast(list[int], numbers), 1
     denominator = 1
     for other in {number.denominator for number in numbers}:
         denominator = math.lcm(denominator, other)
         if denominator >= 10**limits.COMMON_DIGITS:
             raise InputError(f"the common denominator of {what} has more than {limits.COMMON_DIGITS} digits")
-    multiples = [number.numerator * (denominator // number.denominator) for number in numbers]
-    divisor = math.gcd(*multiples) or 1
-    return [multiple // divisor for multiple in multiples], plain(Fraction(divisor, denominator))
+    return [number.numerator * (denominator // number.denominator) for number in numbers], denominator
 
 
 def show(number: Number) -> str:

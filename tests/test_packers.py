@@ -10,6 +10,7 @@ from oracles import odd_instance, once_packed
 import relax
 from relax import Box, Instance
 from relax.methods import one_container
+from relax.packing.blocks import beam
 from relax.packing.blocks.beam import BlockFiller
 from relax.packing.filler import Request
 from relax.packing.packing import Packing
@@ -59,6 +60,20 @@ def test_odd_instances(name):
     ]
     suited = [each for each in instances if each.dimensions in (2, 3) and FILLERS[name].suits(OKP.grid(each))]
     assert sum(filled(name, each, 2).value > 0 for each in suited) >= 2
+
+
+@pytest.mark.parametrize("guillotine", [False, True])
+def test_a_wide_beam_takes_more_unions_and_keeps_its_best(monkeypatch, guillotine):
+    for name, value in {"_MOST_BLOCKS": 400, "_MOST_BLOCKS_WHEN_WIDE": 900, "_WIDE": 3, "_MOST_WIDTH": 7}.items():
+        monkeypatch.setattr(beam, name, value)
+    with_unions, made = beam.with_unions, []
+    monkeypatch.setattr(beam, "with_unions", lambda *arguments: made.append(with_unions(*arguments)) or made[-1])
+    sizes = np.random.default_rng(0).integers(4, 12, (40, 3)).tolist()
+    grid = OKP.grid(Instance([40, 25, 25], [Box(size, 2, rotate="upright") for size in sizes], guillotine=guillotine))
+    layouts = BlockFiller(grid).fill(Request(grid.copies, grid.volumes, grid.min_copies), Deadline())
+    values = [Packing.of(grid, OKP, [(layout, 1)]).value for layout in layouts]
+    assert [len(blocks.sizes) for blocks in made] == [400, 900]
+    assert values == sorted(values) and values[0] < values[-1]
 
 
 def test_pinwheels_beat_straight_cuts():

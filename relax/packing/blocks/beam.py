@@ -17,10 +17,14 @@ from relax.plumbing.arrays import Array, whole_zeros
 from relax.plumbing.clock import Deadline, most_cores, on_cores
 
 _MOST_BLOCKS = 10_000
+#: From this width on, making more unions is a small part of the work.
+_WIDE, _MOST_BLOCKS_WHEN_WIDE = 10, 40_000
 #: With so many copies of a type on average, grids are enough, and no unions are made.
 _MANY_COPIES = 6
 #: A block's merit is its volume, times these powers of its price per volume and of its number of boxes.
 _DENSITY_POWER, _BOXES_POWER = 3, -0.4
+#: And among those further unions, times this power of the share of it that its boxes fill.
+_FILL_POWER = 15
 #: With fewer boxes in a container, ruin and recreate does better.
 _FEWEST_BOXES = 20
 #: These keep one greedy completion to a fraction of a second.
@@ -51,6 +55,8 @@ class BlockFiller:
         search, width = _BeamSearch(self._grid, self._shapes, request, deadline), 1.0
         while width <= _MOST_WIDTH and (yield from search.run(round(width))):
             width = max(width + 1, width * math.sqrt(2))
+            if width >= _WIDE:
+                search.take_more_unions()
 
 
 class _Lane:
@@ -96,20 +102,32 @@ class _Lane:
 
 class _BeamSearch:
     def __init__(self, grid: IntegerGrid, shapes: Shapes, request: Request, deadline: Deadline) -> None:
-        self._grid, self._deadline, self._slice = grid, deadline, _FIRST_SLICE
-        shapes, d = shapes.cut_to(request.height, grid).padded(), grid.dimensions
-        copies = most_that_fit(grid, request.copies) * ((request.prices > 0) | (request.required > 0))
-        self._unsorted = grids(shapes, copies, _MOST_BLOCKS)
-        if copies.sum() < _MANY_COPIES * np.count_nonzero(copies):
-            self._unsorted = with_unions(self._unsorted, shapes, copies, _MOST_BLOCKS)
-        deadline.count(2e-3 + 5e-6 * len(self._unsorted.sizes))
+        self._grid, self._deadline, self._slice, self._required = grid, deadline, _FIRST_SLICE, request.required
+        self._shapes = shapes.cut_to(request.height, grid).padded()
+        self._copies = copies = most_that_fit(grid, request.copies) * ((request.prices > 0) | (request.required > 0))
         # All boxes together are worth less than 1, which is what a required copy earns.
-        prices = request.prices / max(1e-300, 2 * float(request.prices @ copies))
-        self._whole_price = float(prices @ copies + request.required.sum())
+        self._prices = request.prices / max(1e-300, 2 * float(request.prices @ copies))
+        self._whole_price = float(self._prices @ copies + request.required.sum())
+        self._best, self._best_known_at = whole_zeros(0, 1 + 2 * grid.dimensions), 0.0
+        self._grids = blocks = grids(self._shapes, copies, _MOST_BLOCKS)
+        if copies.sum() < _MANY_COPIES * np.count_nonzero(copies):
+            blocks = with_unions(blocks, self._shapes, copies, _MOST_BLOCKS)
+        self._has_more_unions = len(self._grids.sizes) < len(blocks.sizes) == _MOST_BLOCKS
+        self._use(blocks, fill_power=0)
+
+    def take_more_unions(self) -> None:
+        """If the table had no room for all. Among so many, the search can afford to prefer those with less waste."""
+        if self._has_more_unions:
+            self._has_more_unions = False
+            self._use(with_unions(self._grids, self._shapes, self._copies, _MOST_BLOCKS_WHEN_WIDE), _FILL_POWER)
+
+    def _use(self, blocks: Blocks, fill_power: float) -> None:
+        grid, shapes, copies = self._grid, self._shapes, self._copies
+        self._deadline.count(2e-3 + 5e-6 * len(blocks.sizes))
         marks = np.random.default_rng(0).integers(1, 2**36, grid.types)
-        merits = _merits(self._unsorted, prices / np.maximum(grid.volumes, 1e-300), request.required > 0)
-        self._order = np.argsort(-merits, kind="stable")
-        self._blocks, merits = self._unsorted.take(self._order), merits[self._order]
+        merits = _merits(blocks, self._prices / np.maximum(grid.volumes, 1e-300), self._required > 0, fill_power)
+        self._unsorted, self._order = blocks, np.argsort(-merits, kind="stable")
+        self._blocks, merits = blocks.take(self._order), merits[self._order]
         sizes = shapes.sizes[copies[grid.owner] > 0]
         smallest = np.minimum(sizes.min(axis=0, initial=shapes.container.max()), shapes.container)
         usable = np.array([_usable(sizes[:, axis], int(side)) for axis, side in enumerate(shapes.container)])
@@ -117,18 +135,17 @@ class _BeamSearch:
             shapes.container,
             shapes.max_weight,
             copies,
-            prices,
-            request.required,
+            self._prices,
+            self._required,
             marks,
             merits,
             usable,
             smallest,
-            d,
+            grid.dimensions,
             *_sets(self._blocks, shapes.container, copies),
             int(np.flatnonzero(self._blocks.counts.sum(axis=1) == 1).min(initial=len(merits))),
         )
         self._lanes = [_Lane(shapes.manner, self._blocks, self._cargo) for _ in range(most_cores())]
-        self._best, self._best_known_at = whole_zeros(0, 1 + 2 * d), 0.0
 
     def run(self, first_width: int) -> Generator[Layout, None, bool]:
         """One search, which yields the best layout after each slice. Return whether a wider one could find more."""
@@ -177,12 +194,13 @@ class _BeamSearch:
         return on_grid(np.array(rows, dtype=np.int64).reshape(-1, 1 + 2 * d), self._grid)
 
 
-def _merits(blocks: Blocks, densities: Array, required: Array) -> Array:
+def _merits(blocks: Blocks, densities: Array, required: Array, fill_power: float) -> Array:
     """Small boxes are worth keeping for later, so a block of many counts for less."""
     relative = np.where(required, 1, densities / max(densities.max(), 1e-300) * (0.5 if required.any() else 1))
     boxes = blocks.counts.sum(axis=1)
     density = (relative[blocks.types] * blocks.counts).sum(axis=1) / boxes
-    return np.asarray(blocks.volumes * density**_DENSITY_POWER * boxes**_BOXES_POWER)
+    fill = blocks.volumes / blocks.sizes.prod(axis=1, dtype=float)
+    return np.asarray(blocks.volumes * density**_DENSITY_POWER * boxes**_BOXES_POWER * fill**fill_power)
 
 
 def _sets(blocks: Blocks, container: Array, copies: Array) -> tuple[Array, Array]:

@@ -16,7 +16,8 @@ UNION = -1
 #: A union may hold so many types of box, which is the width of `Blocks.types`.
 MOST_TYPES = 8
 _LEAST_FILL = 0.98
-_MOST_PAIRS = 30_000_000
+#: For each row of the table.
+_PAIRS_PER_BLOCK = 3000
 
 
 class Blocks(NamedTuple):
@@ -143,7 +144,7 @@ def _unite(
     columns, may_unite = np.zeros((4, len(sizes)), np.float32), np.zeros(len(sizes), np.bool_)
     for block in range(count):
         _is_new(blocks, block, marks, seen)
-    while one < count < len(sizes) and pairs < _MOST_PAIRS:
+    while one < count < len(sizes) and pairs < _PAIRS_PER_BLOCK * len(sizes):
         pairs += one
         for axis in range(3):
             columns[axis, one] = sizes[one, axis]

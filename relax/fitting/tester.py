@@ -120,6 +120,13 @@ class FitTester:
     def _has_many(self, selection: Array) -> bool:
         return self.geometry is not None and not self._has_few(selection)
 
+    def _suits_separation(self, selection: Array) -> bool:
+        """Otherwise the projections are exact too, and far quicker."""
+        return self.source.grid.dimensions != 2 or bool(selection.sum() <= _VERY_FEW_BOXES)
+
+    def _suits_no_separation(self, selection: Array) -> bool:
+        return not self._suits_separation(selection)
+
     def _has_very_few(self, selection: Array) -> bool:
         return self._has_few(selection) and selection.sum() <= _VERY_FEW_BOXES
 
@@ -272,6 +279,8 @@ class _Test(NamedTuple):
 
 
 SEPARATION_NODES = (300, 1500, 15_000, 100_000, 300_000)
+#: Where separation seldom decides, it falls a level behind.
+_LAGGING_NODES = (0, *SEPARATION_NODES[1:3], 0, SEPARATION_NODES[3])
 _PROJECTION_NODES = (0, 10_000, 200_000, 5_000_000, 50_000_000)
 
 #: In the order in which each level tries them.
@@ -294,7 +303,8 @@ TESTS = (
     _Test(FitTester._by_slices, (0, 0, 200, 2000, 10_000), FitTester._has_geometry),
     _Test(FitTester._by_best_projection, _PROJECTION_NODES, FitTester._has_many),
     _Test(FitTester._by_other_projections, _PROJECTION_NODES, FitTester._has_geometry),
-    _Test(FitTester._by_separation, (0, *SEPARATION_NODES[1:])),
+    _Test(FitTester._by_separation, (0, *SEPARATION_NODES[1:]), FitTester._suits_separation),
+    _Test(FitTester._by_separation, _LAGGING_NODES, FitTester._suits_no_separation),
 )
 #: The tests that know of guillotine cuts.
 _WITH_CUTS = (FitTester._by_cuts, FitTester._by_packing, FitTester._by_rebuilding)

@@ -6,10 +6,8 @@ from functools import partial
 from relax.methods.one_container import packers
 from relax.methods.opp import bounds, exact, overlaps, packing, start, tight
 from relax.methods.steps import Method, Methods, Step, cuts_method, packer
-from relax.packing.wells.beam import WellFiller
 
-# Where the steps for tight packings apply, the tests keep their part of the work.
-_TESTS = Step(bounds.tests, share=6, factor=lambda run: 2 if WellFiller.suits(run.grid) else 1)
+_TESTS = Step(bounds.tests, share=6, factor=tight.worth_of_tests)
 _AUTO = (
     _TESTS,
     Step(overlaps.by_separation),

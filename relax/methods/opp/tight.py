@@ -27,6 +27,12 @@ _TRIES = ((150_000, 0.2), (150_000, 0.2), (600_000, 0.1))
 _LEFT_FOR_LAST = (0.2, 0.8)
 
 
+def worth_of_tests(run: Run) -> float:
+    """Beside these packers. With no room to spare the exact test prunes best, and a long search may yet end."""
+    grid = run.grid
+    return 3 if WellFiller.suits(grid) and grid.volumes @ grid.copies > 1 - 1e-12 else 1
+
+
 def by_shuffling(run: Run) -> None:
     """The exact test, started again and again with the boxes in another order.
 

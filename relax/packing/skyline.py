@@ -3,7 +3,6 @@
 It is a list of segments (left end, height), closed by the right wall at the container's height.
 """
 
-from relax.packing.spaces import copy_row
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import inlined
 
@@ -11,10 +10,15 @@ LEFT, HEIGHT = range(2)
 
 
 @inlined
+def copy_segment(target: Array, to: int, source: Array, index: int) -> None:
+    target[to, LEFT], target[to, HEIGHT] = source[index, LEFT], source[index, HEIGHT]
+
+
+@inlined
 def split(line: Array, count: int, index: int, at: int) -> int:
     """Divide a segment in two. Return the new number of segments."""
     for moved in range(count, index, -1):
-        copy_row(line, moved + 1, line, moved)
+        copy_segment(line, moved + 1, line, moved)
     line[index + 1, LEFT], line[index + 1, HEIGHT] = at, line[index, HEIGHT]
     return count + 1
 
@@ -25,6 +29,6 @@ def merge(line: Array, count: int) -> int:
     kept = 1
     for index in range(1, count + 1):
         if index == count or line[index, HEIGHT] != line[kept - 1, HEIGHT]:
-            line[kept, LEFT], line[kept, HEIGHT] = line[index, LEFT], line[index, HEIGHT]
+            copy_segment(line, kept, line, index)
             kept += 1
     return kept - 1

@@ -11,26 +11,33 @@ from relax.plumbing.compiled import by_record, helper, inlined
 @inlined
 def copy_row(target: Array, to: int, source: Array, row: int) -> None:
     for column in range(source.shape[1]):
-        target[np.uint64(to), column] = source[np.uint64(row), column]  # unsigned, so it is not tested for a sign
+        target[to, column] = source[row, column]
 
 
-@helper
-def _add(spaces: Array, count: int, source: Array, row: int) -> int:
+@inlined
+def copy_space(target: Array, to: int, source: Array, row: int, d: int) -> None:
+    """Where the compiler knows `d`, this is several times as quick as `copy_row`."""
+    for column in range(2 * d):
+        target[to, column] = source[row, column]
+
+
+@inlined
+def _add(spaces: Array, count: int, source: Array, row: int, d: int) -> int:
     """When the list is full, its smallest space makes way. Forgetting a space can only lose room."""
-    d, target, least = spaces.shape[1] // 2, count, np.inf
+    target, least = count, np.inf
     for index in range(count if count == len(spaces) else 0):
         volume = 1.0
         for axis in range(d):
             volume *= spaces[index, d + axis] - spaces[index, axis]
         if volume < least:
             target, least = index, volume
-    copy_row(spaces, target, source, row)
+    copy_space(spaces, target, source, row, d)
     return min(count + 1, len(spaces))
 
 
 @inlined
-def _holds(outer: Array, one: int, inner: Array, other: int) -> bool:
-    d, holds = outer.shape[1] // 2, True
+def _holds(outer: Array, one: int, inner: Array, other: int, d: int) -> bool:
+    holds = True
     if d == 3:  # a loop of known length is unrolled, and most of a solid packer's time goes here
         for axis in range(3):
             holds &= (outer[one, axis] <= inner[other, axis]) & (outer[one, 3 + axis] >= inner[other, 3 + axis])
@@ -56,38 +63,38 @@ def carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Array
         for axis in range(d):
             depth = min(depth, block[d + axis] - spaces[index, axis], spaces[index, d + axis] - block[axis])
         if depth > 0:
-            copy_row(fresh, cut, spaces, index)
+            copy_space(fresh, cut, spaces, index, d)
             cut += 1
             continue
         if depth == 0:
             touching -= 1
-            copy_row(fresh, touching, spaces, index)
+            copy_space(fresh, touching, spaces, index, d)
         if kept < index:
-            copy_row(spaces, kept, spaces, index)
+            copy_space(spaces, kept, spaces, index, d)
         kept += 1
     for face in range(2 * d):
         axis, opposite = (face, face + d) if face < d else (face - d, face - d)
         made, outwards = 0, 1 if face < d else -1
         for index in range(count, cut):
             if (fresh[index, opposite] - block[opposite]) * outwards >= smallest[axis]:
-                copy_row(fresh, made, fresh, index)
+                copy_space(fresh, made, fresh, index, d)
                 fresh[made, face] = block[opposite]
                 made += 1
         rivals = made
         for index in range(touching, len(fresh) if made else 0):
             if fresh[index, face] == block[opposite]:
-                copy_row(fresh, rivals, fresh, index)
+                copy_space(fresh, rivals, fresh, index, d)
                 rivals += 1
         work += cut - count + len(fresh) - touching + made * (8 + 2 * rivals)
         for index in range(made - 1, -1, -1):
             holders = 0
             for rival in range(rivals):
-                holders += _holds(fresh, rival, fresh, index)
+                holders += _holds(fresh, rival, fresh, index, d)
             if holders > 1:  # it holds itself
                 rivals -= 1
-                copy_row(fresh, index, fresh, rivals)
+                copy_space(fresh, index, fresh, rivals, d)
             else:
-                kept = _add(spaces, kept, fresh, index)
+                kept = _add(spaces, kept, fresh, index, d)
     return kept, work
 
 
@@ -99,7 +106,7 @@ def divide(spaces: Array, count: int, block: Array, smallest: Array, first_axis:
     if that is negative, on the axis that leaves the largest piece.
     """
     d, home, largest = len(smallest), 0, -1.0
-    while home < count and not _holds(spaces, home, block[None, :], 0):
+    while home < count and not _holds(spaces, home, block[None, :], 0, d):
         home += 1
     if home == count:
         return count
@@ -118,7 +125,7 @@ def divide(spaces: Array, count: int, block: Array, smallest: Array, first_axis:
         for low, high in ((start, block[axis]), (block[d + axis], end)):
             if high - low >= smallest[axis]:
                 spaces[rest, axis], spaces[rest, d + axis] = low, high
-                count = _add(usable, count, spaces, rest)
+                count = _add(usable, count, spaces, rest, d)
         spaces[rest, axis], spaces[rest, d + axis] = block[axis], block[d + axis]
     return count
 

@@ -28,7 +28,14 @@ numba, _extending = Library("numba"), Library("numba.extending")
 
 _PACKAGE = __name__.partition(".")[0]
 _COMPILING = threading.Lock()
-_OPTIONS: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def _jit(function: Callable[..., Any], **options: bool) -> Any:
+    """The packers' indices may not be negative. Other code keeps Python's rules, since bounds rest on it."""
+    from relax.plumbing.indexing import Compiler
+
+    pipeline = Compiler if function.__module__.startswith(f"{_PACKAGE}.packing.") else None
+    return numba.njit(no_cfunc_wrapper=True, error_model="numpy", pipeline_class=pipeline, **options)(function)
 
 
 def kernel(function: Function) -> Function:
@@ -65,7 +72,7 @@ class _Helper:
 
     @cached_property
     def dispatcher(self) -> Any:
-        return numba.njit(no_cpython_wrapper=True, **{"_nrt": False, **_OPTIONS, **self._options})(self._function)
+        return _jit(self._function, no_cpython_wrapper=True, **{"_nrt": False, **self._options})
 
     @property
     def _numba_type_(self) -> Any:
@@ -118,9 +125,9 @@ def _cached(function: Callable[..., Any], variant: str) -> Any:
     twin = FunctionType(function.__code__, function.__globals__, function.__name__)
     twin.__qualname__ = f"{function.__name__}_{variant}_{_fingerprint(function.__module__)}"
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(twin)
+        return _jit(twin, cache=True, nogil=True)
     except (RuntimeError, OSError):  # no folder is writable
-        return numba.njit(nogil=True, **_OPTIONS)(twin)
+        return _jit(twin, nogil=True)
 
 
 @cache

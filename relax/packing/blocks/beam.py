@@ -140,7 +140,7 @@ class _BeamSearch:
             marks,
             merits,
             usable,
-            smallest,
+            tuple(smallest.tolist()),
             grid.dimensions,
             *_sets(self._blocks, shapes.container, copies),
             int(np.flatnonzero(self._blocks.counts.sum(axis=1) == 1).min(initial=len(merits))),

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relax.packing.blocks.generation import MOST_TYPES, Blocks
-from relax.packing.spaces import copy_row, taking_out
+from relax.packing.spaces import copy_row, copy_space, taking_out
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper, inlined, kernel
 
@@ -37,7 +37,7 @@ class Cargo(NamedTuple):
     merits: Array
     #: Axes × lengths, in steps of the container's side: the share of a length that a line of boxes can use.
     usable: Array
-    smallest: Array
+    smallest: tuple[int, ...]
     #: 2 for a flat container, whose third faces do not count.
     dimensions: int
     #: Axes × lengths, in steps of the container's side: the set of blocks that are no longer than the step's end.
@@ -223,7 +223,7 @@ def _find_near(state: State, space: Array, near: Array) -> int:
                 state.placed[other, 3 + axis] >= space[axis] - reach
             )
         if touches:
-            copy_row(near, count, state.placed, other)
+            copy_space(near, count, state.placed, other, 3)
             count += 1
     return count
 
@@ -237,7 +237,7 @@ def _best_blocks(blocks: Blocks, cargo: Cargo, state: State, scratch: Scratch, w
         if found:
             return space, found
         state.numbers[_SPACES] -= 1
-        copy_row(state.spaces, space, state.spaces, state.numbers[_SPACES])
+        copy_space(state.spaces, space, state.spaces, state.numbers[_SPACES], 3)
     return 0, 0
 
 
@@ -286,7 +286,7 @@ def _place(manner: Any, blocks: Blocks, cargo: Cargo, state: State, block: int, 
         work += 10
         if not _may_take_any(cargo, state, index):
             state.numbers[_SPACES] -= 1
-            copy_row(state.spaces, index, state.spaces, state.numbers[_SPACES])
+            copy_space(state.spaces, index, state.spaces, state.numbers[_SPACES], 3)
     state.numbers[_PLACED] += 1
     state.numbers[_PAYLOAD] -= blocks.weights[block]
     state.numbers[_WORK] += 2 * work + 40 + len(state.alive)
@@ -314,10 +314,10 @@ def _copy(source: State, target: State) -> None:
     for word in range(len(source.alive)):
         target.alive[word] = source.alive[word]
     for row in range(source.numbers[_SPACES]):
-        copy_row(target.spaces, row, source.spaces, row)
+        copy_space(target.spaces, row, source.spaces, row, 3)
     for row in range(source.numbers[_PLACED]):
         copy_row(target.path, row, source.path, row)
-        copy_row(target.placed, row, source.placed, row)
+        copy_space(target.placed, row, source.placed, row, 3)
     for kind in range(len(source.left)):
         target.left[kind] = source.left[kind]
     for index in range(_WORK):

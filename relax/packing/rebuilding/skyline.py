@@ -9,8 +9,7 @@ import numpy as np
 
 from relax.packing.rebuilding.fit import closeness, preferred_shape
 from relax.packing.rebuilding.records import CONTAINER, POSITION, SHAPE, SHAPES, TURN, WEIGHT, Hole, Style
-from relax.packing.skyline import HEIGHT, LEFT, merge, split
-from relax.packing.spaces import copy_row
+from relax.packing.skyline import HEIGHT, LEFT, copy_segment, merge, split
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper
 
@@ -59,7 +58,7 @@ def fill(skyline: Skyline, hole: Hole, count: int, offered: int, style: Style) -
     up, across, payload = style.up, 1 - style.up, style.payload
     top, narrowest, shortest, work = hole.sides[up], hole.smallest[across], hole.smallest[up], 0
     for index in range(count + 1):
-        copy_row(line, index, skyline.initial, index)
+        copy_segment(line, index, skyline.initial, index)
     while following[offered] < offered:
         low = 0
         for index in range(1, count):

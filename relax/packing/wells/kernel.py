@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relax.packing.skyline import HEIGHT, LEFT, merge, split
-from relax.packing.spaces import copy_row
+from relax.packing.skyline import HEIGHT, LEFT, copy_segment, merge, split
 from relax.packing.wells.outlook import Cargo, Tables, Weights, outlook, tabulate
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper, inlined, kernel
@@ -106,7 +105,7 @@ def _expand(
                     continue
                 child, work = children.lines[found], work + count + 4
                 for index in range(count + 1):
-                    copy_row(child, index, line, index)
+                    copy_segment(child, index, line, index)
                 segments, start = _place(child, count, well, width, height, top)
                 segments, lost = _give_up_useless(child, segments, top, tables.smallest) if boxes else (segments, 0.0)
                 if lost > spare or segments > MOST_SEGMENTS:

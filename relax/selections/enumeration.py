@@ -47,7 +47,10 @@ class Enumerator:
         threshold: int,
         steps: int = 8192,
         triples: Triples = NO_TRIPLES,
+        *,
+        replaces: "Enumerator | None" = None,
     ) -> None:
+        """It takes over the tables of the one that it `replaces`, which must have the same pool, prices and steps."""
         self.pool, self.prices, self.surrogates, self.threshold = pool, prices, surrogates, threshold
         self._triples, self._rebates = triples, _rebates_by_level(pool, triples)
         self._steps = max(64, min(steps, _TABLE_WORK // max(1, len(pool.moves))))
@@ -56,7 +59,12 @@ class Enumerator:
         levels = len(pool.order)
         self._costs = np.zeros((len(pool.moves), len(surrogates)), dtype=np.int64)
         self._room = np.zeros(len(surrogates), dtype=np.int64)
-        self._tables = np.zeros((len(surrogates), levels + 1, self._steps + 1), dtype=np.int64)
+        tabled, filled = replaces.surrogates if replaces else (), 0
+        self._tables: Array
+        if replaces and len(tabled) == len(surrogates):
+            self._tables = replaces._tables
+        else:
+            self._tables, tabled = whole_zeros(len(surrogates), levels + 1, self._steps + 1), ()
         for index, surrogate in enumerate(surrogates):
             row = surrogate.row
             capacity = max(0, row.capacity - exact_dot(row.coefficients, pool.grid.min_copies))
@@ -64,11 +72,13 @@ class Enumerator:
             loads = pool.bundled(row.coefficients.astype(object))[pool.move_types] * pool.move_copies
             costs = np.where(loads > capacity, room + 1, loads * room // max(1, capacity)).astype(np.int64)
             self._costs[:, index], self._room[index] = costs, room
-            best_gains(pool.moves, self._gains, costs, self._tables[index], room)
+            if not tabled or tabled[index].row is not row:
+                best_gains(pool.moves, self._gains, costs, self._tables[index], room)
+                filled += 1
         self._path = np.zeros(levels + 1, dtype=np.int64)
         self._state = np.zeros(2, dtype=np.int64)
         #: The work that the deadline has been told of. Filling the tables counts too.
-        self._counted = -len(pool.moves) * self._steps * len(surrogates) // 8
+        self._counted = -len(pool.moves) * self._steps * filled // 8
         pool.reset_uses()
 
     @property

@@ -59,6 +59,7 @@ class ThresholdSearch:
         self.survivor: Array | None = None
         self._work = 0
         self._step = 0
+        self._last_scan: Enumerator | None = None
 
     def run(self, level: int, most_work: float = np.inf) -> bool:
         """Lower the bound to the best selection that survives this effort. Return whether it got there.
@@ -117,9 +118,8 @@ class ThresholdSearch:
     def _scan(self, threshold: int, level: int, budget: float, survivors: int) -> bool:
         """Whether the proof is short enough to be checked, and so was kept."""
         progress, pool = self._progress, self._pool
-        scan = Enumerator(
-            pool, self._prices, surrogates_for(pool, self._lp, self._prices, progress.deadline), threshold
-        )
+        surrogates = surrogates_for(pool, self._lp, self._prices, progress.deadline)
+        self._last_scan = scan = Enumerator(pool, self._prices, surrogates, threshold, replaces=self._last_scan)
         examining = 0
         try:
             while (selection := scan.next(progress.deadline, budget - examining)) is not None:

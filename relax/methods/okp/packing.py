@@ -7,6 +7,7 @@ import numpy as np
 
 from relax.fitting.geometry import Geometry
 from relax.fitting.separation import MOST_SEPARATED
+from relax.methods.okp.core import core
 from relax.methods.run import Run
 from relax.packing.filler import Filler, Request
 from relax.packing.packer import Packer
@@ -16,6 +17,8 @@ from relax.proofs.progress import Progress
 from relax.scales.row import basic_rows
 
 _SEPARATION_NODES, _MOST_TRIED = 300, 30
+#: Of the core that a packer is offered. Attempts take the first in turn; a packer with one attempt takes the second.
+_BREADTHS, _ONLY_BREADTH = (2.5, 1.5, 1.2, 4, np.inf), 1.2
 
 
 def pack_value(progress: Progress, packer: Packer, favoured: Array, tries: int) -> None:
@@ -69,7 +72,6 @@ def by_filler(run: Run, packer: type[Filler]) -> None:
         prices = np.asarray(grid.values / max(1, grid.values.max()), dtype=float)
         for seed in count() if filler.varies else [0]:
             start = progress.layouts[0][0] if seed % 2 and progress.layouts else None
-            request = Request(
-                grid.copies, prices, grid.min_copies, None, findings.shares, findings.survivor, start, seed
-            )
+            copies = core(run, prices, _BREADTHS[seed % len(_BREADTHS)] if filler.varies else _ONLY_BREADTH)
+            request = Request(copies, prices, grid.min_copies, None, findings.shares, findings.survivor, start, seed)
             offer_each(progress, filler.fill(request, run.deadline))

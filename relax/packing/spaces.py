@@ -37,14 +37,14 @@ def _add(spaces: Array, count: int, source: Array, row: int, d: int) -> int:
 
 @inlined
 def _holds(outer: Array, one: int, inner: Array, other: int, d: int) -> bool:
-    holds = True
+    signs = 0
     if d == 3:  # a loop of known length is unrolled, and most of a solid packer's time goes here
         for axis in range(3):
-            holds &= (outer[one, axis] <= inner[other, axis]) & (outer[one, 3 + axis] >= inner[other, 3 + axis])
-        return holds
+            signs |= (inner[other, axis] - outer[one, axis]) | (outer[one, 3 + axis] - inner[other, 3 + axis])
+        return signs >= 0
     for axis in range(d):
-        holds &= (outer[one, axis] <= inner[other, axis]) & (outer[one, d + axis] >= inner[other, d + axis])
-    return holds
+        signs |= (inner[other, axis] - outer[one, axis]) | (outer[one, d + axis] - inner[other, d + axis])
+    return signs >= 0
 
 
 @helper
@@ -62,35 +62,27 @@ def carve(spaces: Array, count: int, block: Array, smallest: Array, fresh: Array
         depth = spaces[index, d] - block[0]
         for axis in range(d):
             depth = min(depth, block[d + axis] - spaces[index, axis], spaces[index, d + axis] - block[axis])
-        if depth > 0:
-            copy_space(fresh, cut, spaces, index, d)
-            cut += 1
-            continue
-        if depth == 0:
-            touching -= 1
-            copy_space(fresh, touching, spaces, index, d)
-        if kept < index:
-            copy_space(spaces, kept, spaces, index, d)
-        kept += 1
+        # Here and below, a copy that is not needed costs less than a branch that cannot be foreseen.
+        copy_space(fresh, cut if depth > 0 else touching - 1, spaces, index, d)
+        copy_space(spaces, kept, spaces, index, d)
+        cut, touching, kept = cut + (depth > 0), touching - (depth == 0), kept + (depth <= 0)
     for face in range(2 * d):
         axis, opposite = (face, face + d) if face < d else (face - d, face - d)
         made, outwards = 0, 1 if face < d else -1
         for index in range(count, cut):
-            if (fresh[index, opposite] - block[opposite]) * outwards >= smallest[axis]:
-                copy_space(fresh, made, fresh, index, d)
-                fresh[made, face] = block[opposite]
-                made += 1
+            copy_space(fresh, made, fresh, index, d)
+            fresh[made, face] = block[opposite]
+            made += (fresh[index, opposite] - block[opposite]) * outwards >= smallest[axis]
         rivals = made
         for index in range(touching, len(fresh) if made else 0):
-            if fresh[index, face] == block[opposite]:
-                copy_space(fresh, rivals, fresh, index, d)
-                rivals += 1
+            copy_space(fresh, rivals, fresh, index, d)
+            rivals += fresh[index, face] == block[opposite]
         work += cut - count + len(fresh) - touching + made * (8 + 2 * rivals)
         for index in range(made - 1, -1, -1):
-            holders = 0
-            for rival in range(rivals):
-                holders += _holds(fresh, rival, fresh, index, d)
-            if holders > 1:  # it holds itself
+            rival = rivals - 1
+            while rival >= 0 and (rival == index) | (not _holds(fresh, rival, fresh, index, d)):
+                rival -= 1
+            if rival >= 0:
                 rivals -= 1
                 copy_space(fresh, index, fresh, rivals, d)
             else:

@@ -70,9 +70,7 @@ class _Lane:
             return State(*lists, whole_zeros(len(cargo.copies)), whole_zeros(words), whole_zeros(4))
 
         ranking = (whole_zeros(count), np.zeros(count), whole_zeros(count))
-        scratch = Scratch(
-            whole_zeros(2 * _MOST_SPACES, 6), whole_zeros(words), whole_zeros(longest, 6), whole_zeros(3), *ranking
-        )
+        scratch = Scratch(whole_zeros(2 * _MOST_SPACES, 6), whole_zeros(longest, 6), whole_zeros(3), *ranking)
         self._arguments = manner, blocks, cargo, state(), state(), scratch
         self._best_path, self._best_price, self._cursor = whole_zeros(longest, 4), np.zeros(1), whole_zeros(4)
 
@@ -139,11 +137,12 @@ class _BeamSearch:
             self._required,
             marks,
             merits,
+            merits[::WORD].copy(),
+            np.minimum.accumulate(self._blocks.sizes.prod(axis=1, dtype=float))[WORD - 1 :: WORD].copy(),
             usable,
             tuple(smallest.tolist()),
             grid.dimensions,
             *_sets(self._blocks, shapes.container, copies),
-            int(np.flatnonzero(self._blocks.counts.sum(axis=1) == 1).min(initial=len(merits))),
         )
         self._lanes = [_Lane(shapes.manner, self._blocks, self._cargo) for _ in range(most_cores())]
 
@@ -205,8 +204,9 @@ def _merits(blocks: Blocks, densities: Array, required: Array, fill_power: float
 
 def _sets(blocks: Blocks, container: Array, copies: Array) -> tuple[Array, Array]:
     """`within` and `affordable` of the `Cargo`."""
-    word, shift = np.divmod(np.arange(len(blocks.sizes)), WORD)
-    words = -(-len(word) // WORD)
+    numbers, singles = np.arange(len(blocks.sizes)), np.flatnonzero(blocks.counts.sum(axis=1) == 1)
+    word, shift = np.divmod(np.append(numbers, -(-len(numbers) // WORD) * WORD + np.arange(len(singles))), WORD)
+    blocks, words = blocks.take(np.append(numbers, singles)), int(word.max(initial=-1)) + 1
     within, steps = whole_zeros(3, _SET_STEPS + 1, words), (blocks.sizes / container * _SET_STEPS).astype(np.int64)
     np.add.at(within, (np.arange(3)[:, None], steps.T, word), 1 << shift)
     depth = int(min(_SET_COPIES, copies.max(), _SET_WORDS // max(1, words * len(copies))))

@@ -1,7 +1,7 @@
 """Placing blocks, and judging a partial packing by completing it greedily.
 
 A *path* is the list of blocks placed so far, each as a row (block, low corner). Blocks are sorted by falling merit.
-A *set* of blocks is a row of words, each with a bit for `WORD` of them.
+A *set* of blocks is a row of words, each with a bit for `WORD` of them. Its last words have the single boxes again.
 """
 
 from typing import Any, NamedTuple
@@ -35,6 +35,9 @@ class Cargo(NamedTuple):
     marks: Array
     #: For each block: its volume, less for having many boxes or a low price per volume.
     merits: Array
+    #: For each word: the merit of its first block, and the least volume of any block up to its last.
+    top_merits: Array
+    least_volumes: Array
     #: Axes × lengths, in steps of the container's side: the share of a length that a line of boxes can use.
     usable: Array
     smallest: tuple[int, ...]
@@ -44,8 +47,6 @@ class Cargo(NamedTuple):
     within: Array
     #: Types × copies: the set of blocks that take no more of that type. For more copies there is none.
     affordable: Array
-    #: The first block that is a single box.
-    first_single: int
 
 
 class State(NamedTuple):
@@ -67,8 +68,6 @@ _SPACES, _PLACED, _PAYLOAD, _WORK = range(4)
 
 class Scratch(NamedTuple):
     fresh: Array
-    #: The set of blocks that the present space may have room for.
-    fitting: Array
     #: The placed blocks that touch the present space.
     near: Array
     #: For each axis, whether blocks go to the space's high end.
@@ -139,6 +138,16 @@ def _step(cargo: Cargo, axis: int, length: float) -> int:
     return int(length / cargo.container[axis] * (cargo.within.shape[1] - 1))
 
 
+@inlined
+def _first_word(cargo: Cargo, volume: float) -> int:
+    """No block of an earlier word fits in this volume."""
+    word, words = 0, len(cargo.least_volumes)
+    while words > 1:
+        word += (words >> 1) * (cargo.least_volumes[word + (words >> 1) - 1] > volume)
+        words -= words >> 1
+    return word
+
+
 @helper
 def _rank(blocks: Blocks, cargo: Cargo, state: State, space: Array, scratch: Scratch, wanted: int) -> int:
     """Find the best blocks for the space, by merit × contact⁴ × the share of the space that stays usable.
@@ -148,23 +157,20 @@ def _rank(blocks: Blocks, cargo: Cargo, state: State, space: Array, scratch: Scr
     sooner. Return how many were found.
     """
     sides = space[3] - space[0], space[4] - space[1], space[5] - space[2]
-    alive, fitting, present = state.alive, scratch.fitting, 0
-    one, two = cargo.within[0, _step(cargo, 0, sides[0])], cargo.within[1, _step(cargo, 1, sides[1])]
-    three, shorter = cargo.within[2, _step(cargo, 2, sides[2])], 1 / (1 + _TOUCHING)
-    for word in range(len(alive)):
-        fitting[word] = alive[word] & one[word] & two[word] & three[word]
-        present |= fitting[word]
-    one, two = (
-        cargo.within[0, max(0, _step(cargo, 0, shorter * sides[0]) - 1)],
-        cargo.within[1, max(0, _step(cargo, 1, shorter * sides[1]) - 1)],
-    )
+    alive, shorter = state.alive, 1 / (1 + _TOUCHING)
+    short, narrow = cargo.within[0, _step(cargo, 0, sides[0])], cargo.within[1, _step(cargo, 1, sides[1])]
+    low = cargo.within[2, _step(cargo, 2, sides[2])]
+    one = cargo.within[0, max(0, _step(cargo, 0, shorter * sides[0]) - 1)]
+    two = cargo.within[1, max(0, _step(cargo, 1, shorter * sides[1]) - 1)]
     three = cargo.within[2, max(0, _step(cargo, 2, shorter * sides[2]) - 1)] if cargo.dimensions == 3 else one
     found, to_beat, near, corners, work = 0, -1.0, -1, state.placed[state.numbers[_PLACED]], 60 + len(alive)
-    for word in range(len(alive) if present else 0):
-        bits, merit = fitting[word], cargo.merits[word * WORD]
-        if merit <= to_beat:
+    for word in range(_first_word(cargo, float(sides[0]) * sides[1] * sides[2]), len(cargo.top_merits)):
+        bits = alive[word] & short[word] & narrow[word] & low[word]
+        if not bits:
+            continue
+        if cargo.top_merits[word] <= to_beat:
             break
-        bits &= ~(one[word] & two[word] & three[word]) if merit <= 16 * to_beat else -1
+        bits &= ~(one[word] & two[word] & three[word]) if cargo.top_merits[word] <= 16 * to_beat else -1
         while bits:
             block, bits, work = (
                 word * WORD + _EXPONENTS[np.uint64(bits & -bits) % np.uint64(67)],
@@ -251,15 +257,14 @@ def _touch(spaces: Array, index: int, corners: Array) -> bool:
 
 @inlined
 def _may_take_any(cargo: Cargo, state: State, index: int) -> bool:
-    """Dropping useless spaces at once keeps the list short. Small blocks come last, so the scan runs back."""
-    spaces, alive = state.spaces, state.alive
+    """Dropping useless spaces at once keeps the list short. Where no single box fits, no block does."""
+    spaces, alive, fitting = state.spaces, state.alive, 0
     one = cargo.within[0, _step(cargo, 0, spaces[index, 3] - spaces[index, 0])]
     two = cargo.within[1, _step(cargo, 1, spaces[index, 4] - spaces[index, 1])]
     three = cargo.within[2, _step(cargo, 2, spaces[index, 5] - spaces[index, 2])]
-    for word in range(len(alive) - 1, cargo.first_single // WORD - 1, -1):
-        if alive[word] & one[word] & two[word] & three[word]:
-            return True
-    return False
+    for word in range(len(cargo.top_merits), len(alive)):
+        fitting |= alive[word] & one[word] & two[word] & three[word]
+    return fitting != 0
 
 
 @helper

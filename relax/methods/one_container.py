@@ -31,4 +31,4 @@ def _step(function: Callable[[Run], None], filler: type[Filler]) -> Step:
 
 def _worth_of_beam(run: Run) -> float:
     """Where a solid container takes very many boxes, hardly any other step gains."""
-    return 20 if run.is_crowded else 1
+    return 40 if run.is_crowded else 1

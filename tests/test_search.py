@@ -16,11 +16,13 @@ from relax.packing.packing import Packing
 from relax.plumbing.clock import Deadline
 from relax.problems import OKP, OPP
 from relax.proofs.certificate import refutation_document
-from relax.proofs.steps import Refutation
+from relax.proofs.steps import Refutation, Surrogate
 from relax.relaxations.fractional import fractional_knapsack
 from relax.scales.recipes import SOURCES
 from relax.scales.row import Scale
 from relax.scales.source import Source
+from relax.selections.cut_pool import CutPool
+from relax.selections.enumeration import Enumerator
 
 
 def all_rows(instance, scales):
@@ -119,3 +121,22 @@ def test_exact_asks_cp_sat_about_what_the_other_tests_leave_open(monkeypatch):
     instance = relax.Instance([3, 3], [relax.Box([2, 2], 2, value=5)])
     result = relax.bound(instance, "okp", method="closed-form", scales="volume", exact=True, time_limit=60)
     assert (result.bound, result.certified_bound, result.certified) == (5, 10, False)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_scan_that_takes_over_tables_finds_what_a_new_one_does(seed):
+    instance = small_instance(seed, types=5)
+    grid, rows = OKP.grid(instance, merge=False), all_rows(instance, "paper")
+    pool, draw, earlier = CutPool(grid, rows[:1]), random.Random(seed), None
+
+    def climb(scan):
+        found = []
+        while (selection := scan.next(Deadline())) is not None:
+            scan.threshold = scan.price(selection)
+            found.append(selection.tolist())
+        return found, scan.work
+
+    for others in (1, 1, 1, 2, 2, 0):
+        surrogates = [Surrogate([(1, row)]) for row in (rows[0], *draw.sample(rows, others))]
+        earlier = Enumerator(pool, grid.values, surrogates, 0, replaces=earlier)
+        assert climb(earlier) == climb(Enumerator(pool, grid.values, surrogates, 0))

@@ -7,11 +7,12 @@ empty cache, a negative index raises an error.
 from typing import Any
 
 from numba.core import compiler, compiler_machinery, ir, typed_passes, types
+from numba.core.types.containers import BaseTuple
 
 
 def _unsigned(index: Any) -> Any:
-    if isinstance(index, types.BaseTuple):
-        return types.BaseTuple.from_types([_unsigned(each) for each in index])
+    if isinstance(index, BaseTuple):
+        return BaseTuple.from_types([_unsigned(each) for each in index])
     return types.uintp if isinstance(index, types.Integer) else index
 
 

@@ -10,6 +10,8 @@ from relax.packing.filler import most_that_fit
 from relax.plumbing.arrays import Array
 
 _FURTHER_TYPES = 10
+#: A type that misses the core by this share of its price is as good as those in it.
+_TIE = 0.005
 
 
 def core(run: Run, prices: Array, breadth: float) -> Array:
@@ -21,12 +23,14 @@ def core(run: Run, prices: Array, breadth: float) -> Array:
     is_kept = grid.min_copies > 0 if survivor is None else grid.min_copies + survivor > 0
     for layout, _ in run.progress.layouts:
         is_kept |= grid.selection_in(layout) > 0
-    for rooms in [grid.volumes] if shares is None else [shares, (shares + grid.volumes) / 2]:
+    if shares is None:  # the last fixed row is the weight limit, if there is one
+        shares = np.maximum(grid.volumes, run.source.fixed[-1].shares)
+    for rooms in (shares, (shares + grid.volumes) / 2):
         densities = prices / np.maximum(rooms, 1e-18)
         order = np.argsort(-densities, kind="stable")
         taken = int(np.searchsorted(np.cumsum((rooms * most_that_fit(grid, grid.copies))[order]), 1))
         if (size := breadth * (taken + 1) + _FURTHER_TYPES) >= grid.types:
             return grid.copies
         reduced = prices - densities[order[taken]] * rooms
-        is_kept |= reduced >= np.sort(reduced)[-int(size)] - 1e-12
+        is_kept |= reduced + _TIE * prices >= np.sort(reduced)[-int(size)]
     return np.asarray(grid.copies * is_kept)

@@ -16,7 +16,7 @@ def copy_row(target: Array, to: int, source: Array, row: int) -> None:
 
 @inlined
 def copy_space(target: Array, to: int, source: Array, row: int, d: int) -> None:
-    """Where the compiler knows `d`, this is several times as quick as `copy_row`."""
+    """Unlike `copy_row`, its loop is unrolled where the compiler knows `d`."""
     for column in range(2 * d):
         target[to, column] = source[row, column]
 

@@ -36,7 +36,8 @@ def run_relax(instance: relax.Instance, problem: str, limit: float) -> Run:
 def run_packingsolver(instance: relax.Instance, problem: str, limit: float, all_bounds: bool = True) -> Run:
     """With its tree search and every bound that it has; or else with its own choice of algorithms, which packs best."""
     library = import_module("packingsolver")
-    module = import_module(f"packingsolver.{'rectangle' if instance.dimensions == 2 else 'box'}")
+    kind = "box" if instance.dimensions == 3 else "rectangleguillotine" if instance.guillotine else "rectangle"
+    module = import_module(f"packingsolver.{kind}")
     objective, attribute = {
         "okp": ("Knapsack", "knapsack_bound"),
         "obpp": ("BinPacking", "bin_packing_bound"),
@@ -46,6 +47,8 @@ def run_packingsolver(instance: relax.Instance, problem: str, limit: float, all_
     start, builder, turn = perf_counter(), module.InstanceBuilder(), -1 if problem == "spp" else 1
     builder.set_objective(getattr(library.Objective, objective))
     builder.add_bin_type(*_container(instance, problem)[::turn], copies=instance.box_count if problem == "obpp" else 1)
+    if instance.guillotine:
+        _set_stages(module, builder, instance)
     for box in instance.boxes:
         turning = _turning(module, box, turn)
         builder.add_item_type(*box.size[::turn], profit=float(box.value), copies=box.copies, **turning)
@@ -70,6 +73,15 @@ def run_packingsolver(instance: relax.Instance, problem: str, limit: float, all_
     return Run(trace or [(perf_counter() - start, 0)], packings)
 
 
+def _set_stages(module: Any, builder: Any, instance: relax.Instance) -> None:
+    if instance.stages is None:
+        builder.set_number_of_stages_unlimited()
+        return
+    builder.set_number_of_stages(instance.stages)
+    builder.set_cut_type(module.CutType.Exact if instance.exact_cuts else module.CutType.NonExact)
+    builder.set_first_stage_orientation(getattr(module.CutOrientation, instance.first_cut.capitalize()))
+
+
 def _turning(module: Any, box: relax.Box, turn: int) -> dict[str, Any]:
     if len(box.size) == 2:
         return {"oriented": len(box.orientations()) == 1}
@@ -92,8 +104,8 @@ def _objective(solution: Any, instance: relax.Instance, problem: str) -> int | N
 
 def run_cp_sat(instance: relax.Instance, problem: str, limit: float) -> Run:
     """No overlap, with the volume constraint and, in 2D, cumulative constraints on both axes. Only its bounds count."""
-    if instance.rotation != "none":
-        raise SystemExit("this CP-SAT model keeps the boxes' orientation; leave it out with --peers")
+    if instance.rotation != "none" or instance.guillotine:
+        raise SystemExit("this CP-SAT model knows neither rotation nor guillotine cuts; leave it out with --peers")
     cp_model = import_module("ortools.sat.python.cp_model")
     start, model = perf_counter(), cp_model.CpModel()
     trace = [(0.0, _build(model, instance, problem))]

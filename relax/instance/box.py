@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import permutations
+from functools import cache
+from itertools import compress, permutations
 from typing import Any
 
 from relax.instance.amounts import NO_AMOUNTS, Amounts, read_uses
@@ -81,12 +82,19 @@ class Box:
         """The distinct sizes that the box may take, in the lexicographic order of the permutations of its sides."""
         if self.rotate == "none":
             return [self.size]
+        if self.rotate == "all" and len(self.size) == 2:  # the usual case, and much of a quick bound's time
+            return [self.size] if self.size[0] == self.size[1] else [self.size, self.size[::-1]]
         if self.rotate == "all":
             return list(dict.fromkeys(permutations(self.size)))
-        axes = range(len(self.size))
-        may_be_last = self.rotate if isinstance(self.rotate, tuple) else [axis == axes[-1] for axis in axes]
-        turned = (tuple(self.size[axis] for axis in order) for order in permutations(axes) if may_be_last[order[-1]])
-        return list(dict.fromkeys(turned))
+        return list(dict.fromkeys(compress(permutations(self.size), _allowed_orders(self.rotate, len(self.size)))))
+
+
+@cache
+def _allowed_orders(rotate: Rotation, dimensions: int) -> list[bool]:
+    """For each permutation of the sides."""
+    axes = range(dimensions)
+    may_be_last = rotate if isinstance(rotate, tuple) else [axis == axes[-1] for axis in axes]
+    return [may_be_last[order[-1]] for order in permutations(axes)]
 
 
 def _same(value: object, number: Number) -> bool:

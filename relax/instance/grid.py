@@ -82,12 +82,12 @@ class IntegerGrid:
         members, shapes, misfits = _types(instance, closed, merge)
         boxes = [instance.boxes[indices[0]] for indices in members]
         copies = _totals([box.copies for box in instance.boxes], members)
-        required = _totals([box.min_copies if optional else 0 for box in instance.boxes], members)
+        required = _totals([box.min_copies for box in instance.boxes], members) if optional else [0] * len(members)
         kerf = instance.kerf
         sides = [side + kerf for side in closed]
         if strip:
-            tallest = (max(size[-1] for size in sizes) + kerf for sizes in shapes)
-            sides.append(sum(count * height for count, height in zip(copies, tallest, strict=True)) or 1)
+            tallest = [max(map(operator.itemgetter(-1), sizes)) + kerf for sizes in shapes]
+            sides.append(sum(map(operator.mul, copies, tallest)) or 1)
         all_sizes = list(chain.from_iterable(shapes))
         axes = [
             in_common_unit([side] + [size[axis] + kerf for size in all_sizes], "one axis's sizes")
@@ -253,7 +253,7 @@ def _capacity(row: Resource, boxes: list[Box]) -> Capacity:
 
 def _conflicts(instance: Instance, members: list[tuple[int, ...]]) -> Array:
     """The boxes of a type have the same conflicts, so its first stands for all."""
-    return _pairs(renumbered(instance.conflicts, [indices[0] for indices in members]))
+    return _pairs(instance.conflicts and renumbered(instance.conflicts, [indices[0] for indices in members]))
 
 
 def _pairs(pairs: Sequence[Sequence[int]]) -> Array:
@@ -261,21 +261,23 @@ def _pairs(pairs: Sequence[Sequence[int]]) -> Array:
 
 
 def _totals(per_box: list[int], members: list[tuple[int, ...]]) -> list[int]:
-    return [sum(map(per_box.__getitem__, indices)) for indices in members]
+    if len(members) == len(per_box):  # each box is a type
+        return per_box
+    return [sum(map(per_box.__getitem__, indices)) if indices[1:] else per_box[indices[0]] for indices in members]
 
 
 def _types(
     instance: Instance, closed: list[Number], merge: bool
 ) -> tuple[list[tuple[int, ...]], list[list[Size]], tuple[int, ...]]:
     members, shapes, misfits = [], [], []
-    shortest = min(closed, default=0)
-    rows = resources(instance)
+    shortest, rows = min(closed, default=0), resources(instance)
+    has_long_side = max(chain.from_iterable([box.size for box in instance.boxes]), default=0) > shortest
     for indices in box_types(instance, merge=merge):
         box = instance.boxes[indices[0]]
         fitting = box.orientations()
-        if max(box.size) > shortest:
+        if has_long_side and max(box.size) > shortest:
             fitting = [size for size in fitting if all(map(operator.le, size, closed))]
-        if fitting and all(row.use(box) <= row.limit for row in rows):
+        if fitting and (not rows or all(row.use(box) <= row.limit for row in rows)):
             members.append(tuple(indices))
             shapes.append(fitting)
         else:

@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from operator import mul
 
 import numpy as np
 
 from relax.instance.grid import IntegerGrid
-from relax.plumbing.arrays import Array, exact_dot
+from relax.plumbing.arrays import Array
 from relax.proofs.progress import Progress
 from relax.proofs.steps import CountRow, Inequality, Surrogate
 from relax.scales.point import Point
@@ -46,7 +47,9 @@ def _prove(progress: Progress, surrogate: Surrogate, order: Array) -> Point:
 
 def _exact_order(grid: IntegerGrid, row: Row) -> Array:
     sizes, values = row.coefficients.tolist(), grid.values.tolist()
-    order = sorted(np.flatnonzero(values).tolist(), key=lambda each: Fraction(sizes[each], values[each]))
+    # Two different ratios are more than 2^-bits apart, so whole numbers keep their order.
+    bits = 2 * max(values, default=0).bit_length()
+    order = sorted(np.flatnonzero(values).tolist(), key=lambda each: (sizes[each] << bits) // values[each])
     return np.array(order, dtype=np.int64)
 
 
@@ -61,19 +64,24 @@ def _filled(grid: IntegerGrid, row: Row, order: Array) -> tuple[Fraction, Point]
     The order only picks the box that is split. Its value per size is a price for the row, and any price
     gives a valid bound by LP duality, which is then summed exactly.
     """
-    room = row.capacity - exact_dot(row.coefficients, grid.min_copies)
+    sizes, values, amounts = row.coefficients.tolist(), grid.values.tolist(), grid.min_copies.tolist()
+    optional, required = (grid.copies - grid.min_copies).tolist(), sum(map(mul, values, amounts))
+    left = room = row.capacity - sum(map(mul, sizes, amounts))
     if room < 0:
         return Fraction(-1), Point(grid.min_copies)
-    sizes, optional = row.coefficients.astype(object), grid.copies - grid.min_copies
-    filled = np.cumsum(np.append(0, (sizes * optional)[order]))
-    whole = int(np.searchsorted(filled, room, side="right")) - 1
-    value, size = (int(grid.values[order[whole]]), sizes[order[whole]]) if whole < len(order) else (0, 1)
-    amounts = grid.min_copies.astype(object) * size
-    amounts[order[:whole]] = grid.copies[order[:whole]].astype(object) * size
-    amounts[order[whole : whole + 1]] += room - filled[whole]
-    gains = np.maximum(0, grid.values.astype(object) * size - sizes * value)
-    required = exact_dot(grid.values, grid.min_copies)
-    return required + Fraction(room * value + exact_dot(gains, optional), size), Point(amounts, size)
+    split, value, size = None, 0, 1
+    for each in order.tolist():
+        if sizes[each] * optional[each] > left:
+            split, value, size = each, values[each], sizes[each]
+            break
+        left -= sizes[each] * optional[each]
+        amounts[each] += optional[each]
+    numerators = np.array(amounts, dtype=object) * size
+    if split is not None:
+        numerators[split] += left
+    gains = [worth * size - taken * value for worth, taken in zip(values, sizes, strict=True)]
+    gained = sum([gain * count for gain, count in zip(gains, optional, strict=True) if gain > 0])
+    return required + Fraction(room * value + gained, size), Point(numerators, size)
 
 
 def count_row(grid: IntegerGrid, row: Row) -> CountRow:

@@ -1,6 +1,7 @@
 """L_SPP (Lemma 11), and the trial heights that its proof and `auto` rest on."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 
@@ -13,13 +14,12 @@ from relax.scales.source import Source
 
 def trial_grid(progress: Progress, height: int) -> IntegerGrid:
     """The strip closed at `height` steps."""
-    instance = progress.grid.instance
-    container, trim = (
-        (*instance.container[:-1], progress.from_steps(height)),
-        instance.trim and (*instance.trim[:-1], (0, 0)),
-    )
-    merge = progress.grid.types < len(instance.boxes)  # so that both grids have the same types
-    return IntegerGrid.of(instance.unchecked(container=container, trim=trim), merge=merge)
+    strip, instance = progress.grid, progress.grid.instance
+    container = (*instance.container[:-1], progress.from_steps(height))
+    closed = instance.unchecked(container=container, trim=instance.trim and (*instance.trim[:-1], (0, 0)))
+    if strip.sizes.dtype != object and strip.sizes[-1].max() <= height <= strip.container[-1]:  # all shapes stay
+        return replace(strip, instance=closed, container=(*strip.container[:-1], height), strip=False)
+    return IntegerGrid.of(closed, merge=strip.types < len(instance.boxes))  # so that both grids have the same types
 
 
 def height_by_tallest(progress: Progress) -> None:

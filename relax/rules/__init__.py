@@ -55,16 +55,18 @@ def resources(container: Instance | Container) -> list[Resource]:
 def likeness(instance: Instance, *, many_containers: bool = False, valued: bool = True) -> list[Hashable]:
     """A key for each box. Boxes with the same key are equal: any packing stays one when they change places.
 
-    If `valued`, it also keeps its value.
+    If `valued`, it also keeps its value. Keys of different instances cannot be compared.
     """
     sizes = [(box.size, box.value) if valued else box.size for box in instance.boxes]
     marks = [column for rule in RULES for column in rule.box_marks(instance, many_containers)]
-    return list(zip(sizes, *marks, strict=True))
+    telling = [column for column in marks if column and column.count(column[0]) < len(column)]
+    return list(zip(sizes, *telling, strict=True))
 
 
 def box_types(instance: Instance, *, merge: bool) -> list[list[int]]:
     """The indices of each type's boxes. With `merge`, equal boxes are one type; materials count as pooled."""
-    return _grouped(likeness(instance) if merge else range(len(instance.boxes)))
+    may_merge = merge and len({box.size for box in instance.boxes}) < len(instance.boxes)
+    return _grouped(likeness(instance)) if may_merge else [[index] for index in range(len(instance.boxes))]
 
 
 def container_types(instance: Instance) -> list[list[int]]:

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from operator import attrgetter
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from relax.instance import Box, Container, Instance, Number
@@ -87,4 +88,4 @@ class Rule(ABC):
 
     def columns(self, owner: type, parts: Iterable[object]) -> list[Sequence[Hashable]]:
         """For each of its attributes of the class `owner`, the values in these objects."""
-        return [[getattr(part, key) for part in parts] for key in self.keys.get(owner, ())]
+        return [list(map(attrgetter(key), parts)) for key in self.keys.get(owner, ())]

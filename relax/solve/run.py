@@ -78,13 +78,14 @@ def bound(
         raise InputError(f"bound takes one Instance, not {type(instance).__name__}; relax.read returns a list of them")
     given: dict[str, Any] = locals() | {"overlaps": check_overlaps(instance, overlaps)}
     options = Options(**{option.name: given[option.name] for option in fields(Options)})
-    split = _split(instance, options, Earlier.of(start, instance, options))
     ledger = Ledger(int(seed), frozenset(options.switched_off))
-    try:
-        with on_one_core(), keeping(ledger):
-            split.run()
-    except KeyboardInterrupt:
-        raise Interrupted(_as_interrupted(_combine(split, ledger))) from None
+    with on_one_core():
+        split = _split(instance, options, Earlier.of(start, instance, options))
+        try:
+            with keeping(ledger):
+                split.run()
+        except KeyboardInterrupt:
+            raise Interrupted(_as_interrupted(_combine(split, ledger))) from None
     return _combine(split, ledger)
 
 

@@ -41,7 +41,7 @@ class CellParams(Params):
     dive_share: Share = 0.85
     solver_share: Share = 0.7
     #: For the LP's fraction, once its bound is known, where a local search makes it an estimate in any case.
-    estimate_share: Share = 0.15
+    estimate_share: Share = 0.05
     #: Of value correction: for the LP's first columns, and before a solver's value is confirmed.
     attempts: tuple[Count, Count] = (5, 40)
 

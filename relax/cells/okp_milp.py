@@ -37,7 +37,7 @@ class MilpParams(Params):
     search_share: Share = 0.4
     solver_share: Share = 0.6
     #: The solver gets no more work on a model whose value the search has proved.
-    checking_work: Amount = 1
+    checking_work: Amount = 0.5
     #: Of annealing: before the search, and if a gap is left.
     tries: tuple[Count, Count] = (100, 2000)
 

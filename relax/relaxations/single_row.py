@@ -178,7 +178,8 @@ def _ascend(progress: Progress, separator: Separator, found: Knapsacks, row: Row
     for lines in [*axes] * PARAMS.most_turns:
         if progress.ruled_out:
             return
-        if separator.can_cut_off(solution := found.solutions[row], row, lines.axis):
+        solution = found.solutions[row]
+        if lines.covering(solution.amounts, row.scales)[0] > 1:  # else no scale on this axis cuts it off
             rough = ExactKnapsackLp(progress, [lines], row.scales, solution.amounts, found.containers).roughly()
             if rough is None:
                 return

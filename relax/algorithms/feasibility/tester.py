@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -39,6 +39,7 @@ LAST_LEVEL = 20
 
 #: A row that cuts the selection off, a refuted part of it, a layout of it, or None if it is undecided.
 Verdict = Row | Refutation | Layout | None
+Found = TypeVar("Found")
 
 
 class FitTestParams(Params):
@@ -67,6 +68,21 @@ class FitTestParams(Params):
 PARAMS = FitTestParams()
 
 
+class _Misses:
+    """A test is skipped more often, the longer it has found nothing."""
+
+    def __init__(self) -> None:
+        self._skipped = self._misses = 0
+
+    def skips(self) -> bool:
+        self._skipped += 1
+        return self._skipped <= self._misses // PARAMS.misses_per_skip
+
+    def note(self, found: Found) -> Found:
+        self._skipped, self._misses = 0, self._misses // 2 if found else self._misses + 1
+        return found
+
+
 @dataclass(eq=False)
 class FitTester:
     """Without `subsets`, only rows of the source may cut a selection off, and effort 1 goes through them all.
@@ -93,7 +109,7 @@ class FitTester:
         self.geometry = Geometry(grid, self._deadline, self.checking_seconds, self.shrink) if usable else None
         #: Without `subsets`: selections that no row of the local search may cut off.
         self.spared = whole_zeros(0, grid.types)
-        self._since_tried = self._misses = self._screened = 0
+        self._screened, self._function_misses, self._local_misses = 0, _Misses(), _Misses()
         self._undecided: dict[bytes, int] = {}
         #: Selections with a layout that may break a rule. Only the tests that support all rules go on with them.
         self._fit_freely: set[bytes] = set()
@@ -189,17 +205,15 @@ class FitTester:
         return self._cut(selection, self._cliques.violated(selection) if self._cliques else [])
 
     def _by_functions(self, selection: Array, _: int) -> Row | Refutation | None:
-        """Where geometry can replace it, this test is skipped more often the longer it has found nothing."""
-        self._since_tried, self._screened = self._since_tried + 1, self._screened + 1
+        """Where geometry can replace it, it may be skipped."""
+        self._screened += 1
         if self.frugal and self.geometry and self._screened > PARAMS.screened_without_kernel:
             self._deadline.check(1e-4)
             cut = self._screener.cut(selection)
             return self._cut(selection, [cut]) if isinstance(cut, Row) else cut
-        if self.geometry and self._since_tried <= self._misses // PARAMS.misses_per_skip:
+        if self.geometry and self._function_misses.skips():
             return None
-        verdict = self._cut(selection, self.source.largest(selection, 1, 1, quick=True))
-        self._since_tried, self._misses = 0, self._misses // 2 if verdict else self._misses + 1
-        return verdict
+        return self._function_misses.note(self._cut(selection, self.source.largest(selection, 1, 1, quick=True)))
 
     def _by_packing(self, selection: Array, tries: int) -> Layout | None:
         return self.packer.fit(Request.for_all(self.source.grid, selection, tries=tries), self._deadline)
@@ -233,13 +247,14 @@ class FitTester:
         return self._cut(selection, source.violated_by_lp(selection)) or own
 
     def _by_source(self, selection: Array, starts: int) -> Row | Refutation | None:
-        """All its listed rows, and its local search."""
+        """All its listed rows, and its local search. That may be skipped once it cannot change the bound."""
         source, separator, point = self.source, self.separator, Point(selection)
         products = source.largest(selection, starts)
         if cut := self._cut(selection, products):
             return cut
         if separator.is_bilinear:
-            found = separator.by_local_search(point, products)
+            is_skipped = len(self.spared) and self._local_misses.skips()
+            found = [] if is_skipped else self._local_misses.note(separator.by_local_search(point, products))
         else:
             found = [] if separator.has_whole_bars else source.violated_by_lp(selection)
         found = [row for row in found if (self.spared @ row.shares <= 1 + 1e-12).all()]

@@ -20,6 +20,7 @@ from relax.relaxations.models.solution import Solution
 
 #: A solver that has not stopped this long after the time limit is killed.
 _GRACE_SECONDS = 0.3
+_PLAIN = "-cuts off -heuristics off -preprocess off -strong 0 -trust 0 -costStrategy priorities"
 _NUMBER = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?"
 
 
@@ -34,10 +35,10 @@ def cbc_path() -> str:
 
 
 def run_cbc(folder: Path, deadline: Deadline, most_nodes: int | None = None, *, plain: bool = False) -> Solution:
-    """A `plain` run is branch and bound alone."""
+    """A `plain` run is branch and bound alone, on the dearest variable first."""
     # Probing makes CBC 2.10.3 call wrong values optimal. Names are relative, so that spaces do no harm.
     options = ["-timeMode", "elapsed", "-ratioGap", "0", "-allowableGap", "0", "-probing", "off"]
-    options += ["-cuts", "off", "-heuristics", "off", "-preprocess", "off"] if plain else []
+    options += _PLAIN.split() if plain else []
     seconds, started = min(1e9, max(0.05, 0.9 * deadline.remaining)), deadline.elapsed
     limit = ["-seconds", f"{seconds:.3f}", *(() if most_nodes is None else ("-maxNodes", str(most_nodes)))]
     command = [cbc_path(), "model.mps", *options, *limit, "-solve", "-printingOptions", "all", "-solution", "out.txt"]

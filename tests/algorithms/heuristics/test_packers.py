@@ -174,3 +174,17 @@ def test_solid_boxes_do_not_float(data):
     assert floating(in_mid_air) == [blocks[1]]
     assert not floating(relax.bound(cubes, "okp", start=in_mid_air).packing)
     assert not floating(relax.bound(*relax.read(data / "van.json"), "okp", work_limit=0.1).packing)
+
+
+@pytest.mark.parametrize("rotate", ["none", "all"])
+def test_a_skyline_tells_apart_sizes_that_single_precision_does_not(rotate):
+    half = 2**29
+    boxes = [Box([half + extra, half + 1 - extra], 2, rotate=rotate) for extra in range(-1, 3)]
+    packing = filled("ruin-and-recreate", Instance([2 * half + 1] * 2, boxes))
+    assert 2 <= sum(packing.counts) <= 4
+
+
+def test_a_skyline_prefers_the_box_that_spans_its_gap():
+    """The widths pair off in one way only, so that no room is lost."""
+    boxes = [Box([width, 10]) for pair in range(3, 43) for width in (pair, 101 - pair)]
+    assert filled("ruin-and-recreate", Instance([101, 400], boxes), 12).fill > 99

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from relax.algorithms.heuristics.ruin_and_recreate.kernel import Tuning
-from relax.algorithms.heuristics.ruin_and_recreate.params import PARAMS
+from relax.algorithms.heuristics.ruin_and_recreate.params import FLAT, PARAMS, SOLID
 from relax.algorithms.heuristics.ruin_and_recreate.records import CONTAINER
 from relax.algorithms.heuristics.ruin_and_recreate.search import MOST_BOXES, RuinSearch
 from relax.instance.grid import IntegerGrid
@@ -30,13 +30,15 @@ class RuinAndRecreate(Filler):
         state = RuinSearch(grid, shapes, replace(request, copies=offered), shapes.alike(1))
         if request.start is not None and not is_rounded(grid):
             state.load(0, request.start)
-        best = -np.inf
+        cooling = FLAT if grid.dimensions <= 2 else SOLID
+        tuning = Tuning(0.0, fewest_removed=cooling.fewest_removed, tries=cooling.tries)
+        slices, best = int(PARAMS.slices * (1 + request.seed) ** 0.5), -np.inf
         while best < state.loading.best_value[0]:
             best = state.loading.best_value[0]
-            for share in np.geomspace(PARAMS.hot, PARAMS.cold, int(PARAMS.slices * (1 + request.seed) ** 0.5)).tolist():
+            for share in np.geomspace(cooling.hot, cooling.cold, slices).tolist():
                 packed = state.types[state.loading.places[:, CONTAINER] >= 0]
                 typical = float(np.median(request.prices[packed])) if len(packed) else 0.0
-                state.advance(Tuning(temperature=share * typical), deadline)
+                state.advance(tuning._replace(temperature=share * typical), deadline)
                 yield on_grid(state.layout(0), grid)
                 if state.complete:
                     return

@@ -4,12 +4,14 @@ from relax.algorithms.heuristics.ruin_and_recreate.records import FIRST_SHAPE, S
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper
 
+WORST_FIT = -2.0
+
 
 @helper
 def closeness(size: int, gap: int, smallest: int, waste: float) -> float:
     """1 for a perfect fit, less for one that leaves a sliver, and 0 if another box could use the rest."""
     rest = gap - size
-    return 0.0 if rest >= smallest else max(1 - waste * rest / size, -2.0)
+    return 0.0 if rest >= smallest else max(1 - waste * rest / size, WORST_FIT)
 
 
 @helper

@@ -150,6 +150,23 @@ def _refill(
 
 
 @helper
+def _most_price(hole: Hole, boxes: Boxes, prices: Array, offered: int, removed: Array) -> float:
+    """Of the offers in the hole's area: the Lagrangian bound, at the least price per area of a removed box.
+
+    A box that was removed below others leaves room that a skyline cannot use, so many holes need not be filled.
+    """
+    rate = np.inf
+    for box in removed:
+        shape = boxes.offers[box, FIRST_SHAPE]
+        rate = min(rate, prices[box] / hole.sizes[shape, 0] / hole.sizes[shape, 1])
+    most = rate * hole.area[0]
+    for place in range(offered):
+        shape = hole.offers[place, FIRST_SHAPE]
+        most += max(0.0, prices[hole.offers[place, BOX]] - rate * hole.sizes[shape, 0] * hole.sizes[shape, 1])
+    return float(most * (1 + 1e-12))
+
+
+@helper
 def _gather(loading: Loading, container: int, scratch: Scratch) -> tuple[int, int]:
     """List the container's boxes, and those in no container. Return the two counts."""
     inside = waiting = 0
@@ -229,10 +246,14 @@ def _ruin_and_recreate(
         return False, work
     _make_offers(boxes, prices, hole, candidates, offered, scratch.keys)
     spaces, preparing = preparer(method)(method, hole, kept, up)
+    work += preparing + 25 * offered
+    needed = price_before * (1 - 1e-12) + tuning.temperature * np.log(1 - np.random.random())
+    if removed and hole.area[0] < np.inf and _most_price(hole, boxes, prices, offered, members[kept:count]) < needed:
+        return False, work
     style = Style(_FIT * np.random.random(), 2 * 10.0 ** np.random.random(), up)
     price, filling = _refill(method, hole, spaces, offered, style, prices, 1 + int(tuning.tries * removed), scratch)
-    work += preparing + filling + 50 * offered
-    if price < price_before * (1 - 1e-12) + tuning.temperature * np.log(1 - np.random.random()):
+    work += filling
+    if price < needed:
         return False, work
     for index in range(kept):
         for axis in range(d):

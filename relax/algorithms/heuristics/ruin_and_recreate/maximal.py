@@ -34,7 +34,7 @@ def prepare(spaces: MaximalSpaces, hole: Hole, kept: int, up: int) -> tuple[int,
         spaces.initial[0, axis], spaces.initial[0, d + axis] = 0, hole.sides[axis]
     for box in range(kept):
         count, compared = carve(spaces.initial, count, hole.kept[box], hole.smallest, spaces.scratch)
-        work += 2 * compared + 10
+        work += compared // 2 + 20
     return count, work
 
 
@@ -50,4 +50,4 @@ def put(spaces: MaximalSpaces, hole: Hole, count: int, low: int, place: int, up:
         hole.placed[place, POSITION + axis] = block[axis] = start
         block[d + axis] = start + size
     count, compared = carve(current, count, block, hole.smallest, spaces.scratch)
-    return count, 2 * compared + 10
+    return count, compared // 2 + 20

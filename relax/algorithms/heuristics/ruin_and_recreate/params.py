@@ -3,10 +3,23 @@
 from relax.plumbing.params import Amount, Count, Params, Share
 
 
+class CoolingParams(Params):
+    """For a search in one container."""
+
+    #: The temperature falls between these shares of a typical packed box's price.
+    hot: Amount
+    cold: Amount
+    #: As in `Tuning`.
+    fewest_removed: Amount
+    tries: Amount
+
+
+#: Up to two dimensions, and beyond. Solid packings are loose, and gain by many small moves.
+FLAT = CoolingParams(hot=0.15, cold=0.015, fewest_removed=5.0, tries=0.35)
+SOLID = CoolingParams(hot=0.3, cold=0.015, fewest_removed=2.0, tries=0.4)
+
+
 class RuinParams(Params):
-    #: In one container, the temperature falls between these shares of a typical packed box's price.
-    hot: Amount = 0.15
-    cold: Amount = 0.005
     #: Of the first cooling.
     slices: Count = 12
     #: More than r boxes are taken out with the chance (fewest / r) ** tail.

@@ -54,6 +54,7 @@ class Hole(NamedTuple):
     #: For each place in that order, its urgency. It stays with the place when offers are reordered.
     urgency: Array
     #: For each place, the next that is still unplaced. The entry after the last offer's heads the list, and ends it.
+    #: A skyline only says there whether the list is empty.
     following: Array
     #: For each place, where the last filling put its box.
     placed: Array
@@ -65,6 +66,8 @@ class Hole(NamedTuple):
     #: The allowance beside the boxes that stay, and that during a filling.
     allowance: Array
     left: Array
+    #: One number: the area above the skyline. It is infinite for other methods.
+    area: Array
 
     @classmethod
     def for_boxes(cls, count: int, shapes: Shapes) -> "Hole":
@@ -72,7 +75,8 @@ class Hole(NamedTuple):
         room = (shapes.sizes, whole_zeros(d), whole_zeros(count, 2 * d))
         offers = (whole_zeros(count, TURN + 1), np.zeros(count), whole_zeros(count + 1))
         filling = (whole_zeros(count, POSITION + d), whole_zeros(d), np.zeros(d))
-        return cls(*room, *offers, *filling, shapes.needs, *whole_zeros(2, len(shapes.allowance)))
+        allowance, left = whole_zeros(2, len(shapes.allowance))
+        return cls(*room, *offers, *filling, shapes.needs, allowance, left, np.full(1, np.inf))
 
 
 class Scratch(NamedTuple):

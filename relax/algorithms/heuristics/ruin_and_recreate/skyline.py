@@ -7,35 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relax.algorithms.heuristics.ruin_and_recreate.fit import closeness, preferred_shape
-from relax.algorithms.heuristics.ruin_and_recreate.params import PARAMS
-from relax.algorithms.heuristics.ruin_and_recreate.records import (
-    CONTAINER,
-    POSITION,
-    SHAPE,
-    SHAPES,
-    TURN,
-    TYPE,
-    Hole,
-    Style,
-)
+from relax.algorithms.heuristics.ruin_and_recreate.candidates import Candidates, Gap, best_for, enter, strike_off
+from relax.algorithms.heuristics.ruin_and_recreate.records import CONTAINER, POSITION, SHAPE, TURN, TYPE, Hole, Style
 from relax.algorithms.heuristics.skyline import HEIGHT, LEFT, copy_segment, merge, split
 from relax.packing.allowance import allows, spend
 from relax.plumbing.arrays import Array
 from relax.plumbing.compiled import helper
-
-_LEVEL = PARAMS.level
-_BEST_FIT = 2 + 2 * _LEVEL
 
 
 class Skyline(NamedTuple):
     #: Over the kept boxes, and during a filling.
     initial: Array
     current: Array
+    candidates: Candidates
 
     @classmethod
     def for_boxes(cls, boxes: int, dimensions: int) -> "Skyline":
-        return cls(*np.zeros((2, 2 * boxes + 4, 2), dtype=np.int64))
+        initial, current = np.zeros((2, 2 * boxes + 4, 2), dtype=np.int64)
+        return cls(initial, current, Candidates.for_boxes(boxes))
 
 
 @helper
@@ -55,6 +44,9 @@ def prepare(skyline: Skyline, hole: Hole, kept: int, up: int) -> tuple[int, int]
                 line[index, HEIGHT] = max(line[index, HEIGHT], hole.kept[box, 2 + up])
             index += 1
         count = merge(line, count)
+    hole.area[0] = 0
+    for index in range(count):
+        hole.area[0] += float(line[index + 1, LEFT] - line[index, LEFT]) * (hole.sides[up] - line[index, HEIGHT])
     return count, 3 * kept * (count + 2)
 
 
@@ -64,44 +56,31 @@ def fill(skyline: Skyline, hole: Hole, count: int, offered: int, style: Style) -
 
     Return the work.
     """
-    line, sizes, offers, following = skyline.current, hole.sizes, hole.offers, hole.following
-    up, across = style.up, 1 - style.up
-    top, narrowest, shortest, work = hole.sides[up], hole.smallest[across], hole.smallest[up], 0
+    line, offers, candidates, up, across = skyline.current, hole.offers, skyline.candidates, style.up, 1 - style.up
+    top, unplaced, entered = hole.sides[up], offered, enter(candidates, hole, offered, up)
+    work = entered
     for index in range(count + 1):
         copy_segment(line, index, skyline.initial, index)
-    while following[offered] < offered:
+    while unplaced:
         low = 0
         for index in range(1, count):
             low = index if line[index, HEIGHT] < line[low, HEIGHT] else low
         floor, gap = line[low, HEIGHT], line[low + 1, LEFT] - line[low, LEFT]
-        if top - floor < shortest:
+        if top - floor < hole.smallest[up]:
             break
         left, right = (line[low - 1, HEIGHT] if low else top) - floor, line[low + 1, HEIGHT] - floor
-        best, best_before, best_shape, before = -np.inf, -1, -1, offered
-        while gap >= narrowest and following[before] < offered:
-            place = following[before]
-            if hole.urgency[place] + style.fit * _BEST_FIT <= best:
-                break
-            for rank in range(offers[place, SHAPES]):
-                shape = preferred_shape(offers, place, rank)
-                width, height = sizes[shape, across], sizes[shape, up]
-                if width <= gap and height <= top - floor:
-                    levels = min(1 + (width == gap), (height == left) + (height == right))
-                    fit = _LEVEL * levels + closeness(width, gap, narrowest, style.waste)
-                    score = hole.urgency[place] + style.fit * (
-                        fit + closeness(height, top - floor, shortest, style.waste)
-                    )
-                    if score > best and allows(hole.needs, hole.left, offers[place, TYPE]):
-                        best, best_before, best_shape = score, before, shape
-            before = place
-            work += 2
-        work += 3 * count + 12
-        if best_shape < 0:
+        tried = entered if gap >= hole.smallest[across] else 0
+        chosen, looking = best_for(Gap(gap, top - floor, left, right), candidates, tried, hole.smallest, style)
+        work += looking + count + 10
+        if chosen < 0:
             line[low, HEIGHT] = floor + min(left, right)
         else:
-            place = following[best_before]
-            following[best_before] = following[place]
-            width, height = sizes[best_shape, across], sizes[best_shape, up]
+            place, shape = candidates.places[chosen], candidates.shapes[chosen]
+            width, height = hole.sizes[shape, across], hole.sizes[shape, up]
+            strike_off(candidates, chosen)
+            if width > gap or height > top - floor or not allows(hole.needs, hole.left, offers[place, TYPE]):
+                continue
+            unplaced -= 1
             spend(hole.needs, hole.left, offers[place, TYPE], 1)
             if width < gap:
                 # Beside the neighbour that it ends level with; otherwise mostly beside the taller one.
@@ -109,8 +88,9 @@ def fill(skyline: Skyline, hole: Hole, count: int, offered: int, style: Style) -
                 to_left = height == left or (to_left and height != right)
                 count = split(line, count, low, line[low, LEFT] + (width if to_left else gap - width))
                 low += 0 if to_left else 1
-            hole.placed[place, CONTAINER], hole.placed[place, SHAPE] = 0, best_shape
+            hole.placed[place, CONTAINER], hole.placed[place, SHAPE] = 0, shape
             hole.placed[place, POSITION + across], hole.placed[place, POSITION + up] = line[low, LEFT], floor
             line[low, HEIGHT] = floor + height
         count = merge(line, count)
+    hole.following[offered] = 0 if unplaced else offered
     return work

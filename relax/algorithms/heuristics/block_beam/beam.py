@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterator
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from relax.packing.packing import Layout
 from relax.packing.shapes import Shapes, on_grid
 from relax.plumbing.arrays import Array, whole_zeros
 from relax.plumbing.clock import Deadline, most_cores, on_cores
-from relax.plumbing.params import Amount, Count, Params, Signed
+from relax.plumbing.params import Amount, Count, Params, Share, Signed
 from relax.plumbing.subset_sums import subset_sums
 
 #: These keep one greedy completion to a fraction of a second.
@@ -22,25 +23,32 @@ _MOST_SHAPES, _MOST_PLACED, _MOST_SPACES = 20_000, 3000, 300
 _LENGTH_STEPS, _SET_STEPS = 4096, 512
 #: Sets of blocks are kept for up to so many copies of a type, and so many words in all.
 _SET_COPIES, _SET_WORDS = 32, 2_000_000
-_SECONDS_PER_WORK = 1.5e-9
-_FIRST_SLICE, _LONGEST_SLICE = 500_000, 14_000_000
+_SECONDS_PER_WORK = 3e-9
+_FIRST_SLICE, _LONGEST_SLICE = 250_000, 7_000_000
 
 
 class BlockBeamParams(Params):
-    #: With fewer boxes in a container, ruin and recreate does better.
-    fewest_boxes: Count = 20
+    #: With fewer boxes in a flat container, and in a solid one, ruin and recreate does better.
+    fewest_boxes: tuple[Count, Count] = 30, 14
     most_blocks: Count = 10_000
     #: From this width on, making more unions is a small part of the work.
-    wide: Count = 10
+    wide: Count = 7
     most_blocks_when_wide: Count = 40_000
     #: With so many copies of a type on average, grids are enough, and no unions are made.
     many_copies: Count = 6
     #: A block's merit is its volume, times these powers of its price per volume and of its number of boxes.
-    density_power: Amount = 3
+    #: Wide searches take the former in turn, since each leads to other selections.
+    density_powers: tuple[Amount, ...] = (3, 6, 4, 10)
     boxes_power: Signed = -0.4
+    #: Prices per volume differ if the highest is over so many times the lowest.
+    unlike_densities: Amount = 1.2
     #: And among those further unions, times this power of the share of it that its boxes fill.
     fill_power: Amount = 15
     most_width: Count = 1000
+    #: Each search takes about so many times the work of the last.
+    growth: Amount = 3
+    #: A path gets as many children as the beam is wide; among unions, where many are alike, this power of that.
+    children_power: Share = 0.7
     #: Completions get cheaper as the container fills, so the beam widens by this power of the share that is empty.
     widening: Signed = -0.35
 
@@ -53,14 +61,14 @@ class BlockBeam(Filler):
     def suits(grid: IntegerGrid) -> bool:
         if grid.dimensions not in (2, 3) or not 0 < grid.shapes <= _MOST_SHAPES or grid.strip:
             return False
-        return boxes_in_a_container(grid) >= PARAMS.fewest_boxes
+        return boxes_in_a_container(grid) >= PARAMS.fewest_boxes[grid.dimensions - 2]
 
     def fill(self, request: Request, deadline: Deadline) -> Iterator[Layout]:
         search, width = _BeamSearch(self.grid, self.shapes, request, deadline), 1.0
         while width <= PARAMS.most_width and (yield from search.run(round(width))):
-            width = max(width + 1, width * math.sqrt(2))
+            width = max(width + 1, width * PARAMS.growth ** (1 / (1 + search.children_power)))
             if width >= PARAMS.wide:
-                search.take_more_unions()
+                search.vary()
 
 
 class _Lane:
@@ -119,22 +127,30 @@ class _BeamSearch:
         self._grids = blocks = grids(self._shapes, copies, PARAMS.most_blocks)
         if copies.sum() < PARAMS.many_copies * np.count_nonzero(copies):
             blocks = with_unions(blocks, self._shapes, copies, PARAMS.most_blocks)
-        self._has_more_unions = len(self._grids.sizes) < len(blocks.sizes) == PARAMS.most_blocks
-        self._use(blocks, fill_power=0)
+        has_unions = len(self._grids.sizes) < len(blocks.sizes)
+        self._has_more_unions = has_unions and len(blocks.sizes) == PARAMS.most_blocks
+        self.children_power = PARAMS.children_power if has_unions else 1
+        self._densities = self._prices / np.maximum(grid.volumes, 1e-300)
+        self._density_powers, self._fill_power = cycle(PARAMS.density_powers), 0.0
+        self._use(blocks)
 
-    def take_more_unions(self) -> None:
-        """If the table had no room for all. Among so many, the search can afford to prefer those with less waste."""
+    def vary(self) -> None:
+        """Take more unions, if the table had no room for all; and another power of the densities, if those differ.
+
+        Among so many unions, the search can afford to prefer those with less waste.
+        """
+        offered = self._densities[self._copies > 0]
         if self._has_more_unions:
-            self._has_more_unions = False
-            self._use(
-                with_unions(self._grids, self._shapes, self._copies, PARAMS.most_blocks_when_wide), PARAMS.fill_power
-            )
+            self._has_more_unions, self._fill_power = False, PARAMS.fill_power
+            self._use(with_unions(self._grids, self._shapes, self._copies, PARAMS.most_blocks_when_wide))
+        elif offered.max() > PARAMS.unlike_densities * offered.min() and len(self._order) < PARAMS.most_blocks:
+            self._use(self._unsorted)
 
-    def _use(self, blocks: Blocks, fill_power: float) -> None:
+    def _use(self, blocks: Blocks) -> None:
         grid, shapes, copies = self._grid, self._shapes, self._copies
         self._deadline.count(2e-3 + 5e-6 * len(blocks.sizes))
         marks = np.random.default_rng(0).integers(1, 2**36, grid.types)
-        merits = _merits(blocks, self._prices / np.maximum(grid.volumes, 1e-300), self._required > 0, fill_power)
+        merits = _merits(blocks, self._densities, self._required > 0, next(self._density_powers), self._fill_power)
         self._unsorted, self._order = blocks, np.argsort(-merits, kind="stable")
         self._blocks, merits = blocks.take(self._order), merits[self._order]
         sizes = shapes.sizes[copies[grid.owner] > 0]
@@ -163,8 +179,9 @@ class _BeamSearch:
         paths, narrowed = np.zeros((1, 0, 4), dtype=np.int64), False
         while len(paths):
             width = self._width(first_width, paths)
+            each = round(width**self.children_power)
             # The root has as many children as a whole level has.
-            each = min(width if paths.shape[1] else width * width, len(self._order))
+            each = min(each if paths.shape[1] else each * width, len(self._order))
             for number, lane in enumerate(self._lanes):
                 lane.begin(paths, np.arange(number, len(paths), len(self._lanes)), each)
             while busy := sorted((lane for lane in self._lanes if lane.paths_left), key=lambda lane: -lane.paths_left):
@@ -182,7 +199,7 @@ class _BeamSearch:
             # Children whose completions hold the same boxes are taken for the same, and only the first stays.
             distinct = np.unique(children[:, 5], return_index=True)[1]
             kept = children[distinct[np.argsort(-prices[distinct], kind="stable")[:width]]]
-            narrowed |= len(children) >= width
+            narrowed |= len(children) >= min(each, width)
             paths = np.concatenate((paths[kept[:, 0]], kept[:, None, 1:5]), axis=1)
         return narrowed
 
@@ -205,13 +222,13 @@ class _BeamSearch:
         return on_grid(np.array(rows, dtype=np.int64).reshape(-1, 1 + 2 * d), self._grid)
 
 
-def _merits(blocks: Blocks, densities: Array, required: Array, fill_power: float) -> Array:
+def _merits(blocks: Blocks, densities: Array, required: Array, density_power: float, fill_power: float) -> Array:
     """Small boxes are worth keeping for later, so a block of many counts for less."""
     relative = np.where(required, 1, densities / max(densities.max(), 1e-300) * (0.5 if required.any() else 1))
     boxes = blocks.counts.sum(axis=1)
     density = (relative[blocks.types] * blocks.counts).sum(axis=1) / boxes
     fill = blocks.volumes / blocks.sizes.prod(axis=1, dtype=float)
-    return np.asarray(blocks.volumes * density**PARAMS.density_power * boxes**PARAMS.boxes_power * fill**fill_power)
+    return np.asarray(blocks.volumes * density**density_power * boxes**PARAMS.boxes_power * fill**fill_power)
 
 
 def _sets(blocks: Blocks, container: Array, copies: Array) -> tuple[Array, Array]:

@@ -19,7 +19,7 @@ from relax.plumbing.compiled import helper, inlined, kernel
 _TOUCHING = 0.04
 WORD = 62
 #: A completion stops where it is after this much work, so that time limits hold.
-_MOST_WORK = 200_000_000
+_MOST_WORK = 100_000_000
 
 
 class Cargo(NamedTuple):
@@ -173,7 +173,8 @@ def _rank(blocks: Blocks, cargo: Cargo, state: State, space: Array, scratch: Scr
     one = cargo.within[0, max(0, _step(cargo, 0, shorter * sides[0]) - 1)]
     two = cargo.within[1, max(0, _step(cargo, 1, shorter * sides[1]) - 1)]
     three = cargo.within[2, max(0, _step(cargo, 2, shorter * sides[2]) - 1)] if cargo.dimensions == 3 else one
-    found, to_beat, near, corners, work = 0, -1.0, -1, state.placed[state.numbers[_PLACED]], 60 + len(alive)
+    found, to_beat, near = 0, -1.0, -1
+    corners, work = state.placed[state.numbers[_PLACED]], 60 + len(alive) // 8
     for word in range(_first_word(cargo, float(sides[0]) * sides[1] * sides[2]), len(cargo.top_merits)):
         bits = alive[word] & short[word] & narrow[word] & low[word]
         if not bits:
@@ -295,12 +296,12 @@ def _place(manner: Any, blocks: Blocks, cargo: Cargo, state: State, block: int, 
     for index in range(state.numbers[_SPACES] - 1, -1, -1):  # the new spaces touch the block, and come last
         if not _touch(state.spaces, index, corners):
             break
-        work += 10
+        work += 30
         if not _may_take_any(cargo, state, index):
             state.numbers[_SPACES] -= 1
             copy_space(state.spaces, index, state.spaces, state.numbers[_SPACES], 3)
     state.numbers[_PLACED] += 1
-    state.numbers[_WORK] += 2 * work + 40 + len(state.alive)
+    state.numbers[_WORK] += work // 3 + 40 + len(state.alive) // 8
 
 
 @helper

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from relax.instance.grid import IntegerGrid
 from relax.packing.filler import boxes_in_a_container
 from relax.plumbing.arrays import Array
@@ -16,6 +18,7 @@ from relax.scales.row import Row
 from relax.scales.source import Source
 
 _CROWD = 60
+_TURNING_BOX = 1.3
 _MAKING = threading.Lock()
 
 Shared = TypeVar("Shared")
@@ -59,8 +62,15 @@ class Run:
 
     @property
     def has_few_boxes(self) -> bool:
-        """In the selection that is in question."""
-        return self.grid.has_few_boxes(self.grid.copies if self.findings.undecided is None else self.findings.undecided)
+        """In the selection that is in question. A box that may turn adds more cases, and counts for more."""
+        grid, undecided = self.grid, self.findings.undecided
+        selection = grid.copies if undecided is None else undecided
+        return grid.has_few_boxes(selection * np.where(np.diff(grid.first) > 1, _TURNING_BOX, 1))
+
+    @property
+    def is_knapsack_in_stages(self) -> bool:
+        """The recursion and the search over lines then mostly settle it alone."""
+        return self.progress.problem.maximises and self.grid.instance.stages is not None
 
     @property
     def is_crowded(self) -> bool:

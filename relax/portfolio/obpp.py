@@ -16,14 +16,14 @@ from relax.algorithms.fitting import exact
 from relax.algorithms.guillotine import strip_counts
 from relax.algorithms.heuristics.registry import BLOCK_PACKER, FIVE_BLOCK_PACKER
 from relax.cells import obpp
-from relax.portfolio.steps import LATER, Method, Methods, Step, cuts_method, packing_step
+from relax.portfolio.steps import LATER, Method, Methods, Step, cuts_method, packing_step, soon
 
 _AUTO = (
     Step(named.CLOSED_FORM, closed_form.quick_closed_form, share=4),
     Step(
         named.VALUE_CORRECTION, value_correction.first_packing, share=8, factor=value_correction.worth_of_first_packing
     ),
-    Step(named.COLUMN_GENERATION, search.covering_lp, share=5, after=0.1, factor=search.worth_of_covering),
+    Step(named.COLUMN_GENERATION, search.covering_lp, share=5, after=0.05, factor=search.worth_of_covering),
     Step(named.GUILLOTINE_DP, guillotine.by_patterns, share=25, after=0.15),
     Step(named.STRIP_COUNTS, strip_counts.containers, share=2, after=0.05),
     Step(named.ORIENTATION_ROWS, closed_form.turning_rows, after=0.05),
@@ -31,8 +31,8 @@ _AUTO = (
     packing_step(named.VALUE_CORRECTION, value_correction.by_value_correction, after=0.02),
     packing_step(named.FIVE_BLOCK, lambda run: with_repeats(run, FIVE_BLOCK_PACKER)),
     packing_step(named.RESIDUAL_ROUNDING, lambda run: with_repeats(run, BLOCK_PACKER), after=2 * LATER),
-    packing_step(named.STRIP_DIVING, from_strips.by_strips, share=3, after=2 * LATER),
-    packing_step(named.RUIN_AND_RECREATE, ruin_and_recreate.from_best),
+    packing_step(named.STRIP_DIVING, from_strips.by_strips, share=3, after=soon(2 * LATER)),
+    packing_step(named.RUIN_AND_RECREATE, ruin_and_recreate.from_best, share=1.5, after=soon()),
     packing_step(
         named.DIVING, ruin_and_recreate.from_dives, share=1.5, after=2 * LATER, factor=ruin_and_recreate.worth_of_dives
     ),

@@ -18,8 +18,8 @@ _AUTO = (
     packers.annealing(packing.pack_all),
     *packers.registered(packing.by_packer),
     packers.step_of(STRIP_PACKER, packing.by_packer, share=2),
-    packing_step(named.SKYLINE_BEAM, tight.by_skyline_beam, share=8),
-    packing_step(named.RESTARTS, tight.by_restarts, share=12, after=1),
+    packing_step(named.SKYLINE_BEAM, tight.by_skyline_beam, share=10),
+    packing_step(named.RESTARTS, tight.by_restarts, share=16, after=0.3),
 )
 #: Its proof is no refutation of some of the boxes.
 _STRIP_COUNTS = Step(named.STRIP_COUNTS, strip_counts.containers, share=2, after=0.02)

@@ -6,7 +6,7 @@ from itertools import count
 from relax.algorithms.heuristics.registry import ANNEALER, PACKERS, Packer
 from relax.algorithms.run import Run
 from relax.packing.filler import Filler
-from relax.portfolio.steps import LATER, Step
+from relax.portfolio.steps import LATER, Step, soon
 
 #: One attempt at a better packing, with so many tries.
 Attempt = Callable[[Run, Filler, int], None]
@@ -44,7 +44,7 @@ def packer_step(packer: Packer, function: Callable[[Run], None], share: float, a
     def factor(run: Run) -> float:
         return packer.crowded_factor if run.is_crowded else 1
 
-    return Step(packer.algorithm, function, share, after, True, packer.few_boxes_factor, factor, packer.spreads)
+    return Step(packer.algorithm, function, share, soon(after), True, packer.few_boxes_factor, factor, packer.spreads)
 
 
 def registered(drive: Driver) -> list[Step]:

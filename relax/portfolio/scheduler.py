@@ -10,9 +10,10 @@ from contextvars import copy_context
 
 from relax.algorithms.run import Run
 from relax.plumbing import ledger
+from relax.plumbing.caching import cached_property
 from relax.plumbing.clock import POLL_SECONDS, TURN, OutOfTime
 from relax.plumbing.params import Amount, Params, Share
-from relax.portfolio.steps import Step
+from relax.portfolio.steps import Step, work_before
 
 
 class TurnParams(Params):
@@ -49,10 +50,12 @@ class _Job:
         self._factor = step.factor(run) if step.factor else 1
         self.go = threading.Semaphore(0)
 
-    @property
+    @cached_property
     def due_at(self) -> float:
         """A run on weaker scales ends with its steps for the bound, so those do not wait."""
-        return self.step.after / self._factor if self.step.only_packs or self.run.source.recipe.refutes else 0
+        if not (self.step.only_packs or self.run.source.recipe.refutes):
+            return 0
+        return work_before(self.step.after, self.run) / self._factor
 
     @property
     def weight(self) -> float:

@@ -11,6 +11,26 @@ from relax.proofs.progress import Value
 
 #: Steps with kernels of their own wait for so much work, in seconds, so that small runs never compile them.
 LATER = 0.15
+#: With up to so many boxes on offer, the first steps often settle a run.
+_SMALL_INSTANCE = 20
+_HURRY = 0.03
+
+#: An amount of work, or what gives it for a run.
+Wait = float | Callable[[Run], float]
+
+
+def work_before(wait: Wait, run: Run) -> float:
+    return wait(run) if callable(wait) else wait
+
+
+def soon(after: float = LATER) -> Wait:
+    """Almost at once; but only `after` so much work if the instance is small, or a knapsack in stages."""
+
+    def wait(run: Run) -> float:
+        may_end_early = run.is_knapsack_in_stages or run.grid.copies.sum() <= _SMALL_INSTANCE
+        return after if may_end_early else _HURRY * after
+
+    return wait
 
 
 @dataclass(frozen=True)
@@ -22,7 +42,7 @@ class Step:
     #: Its part of the work, against the other steps', while none of them is gaining.
     share: float = 1
     #: The work, in seconds, that the others do before it starts. A run that is settled sooner never compiles it.
-    after: float = 0
+    after: Wait = 0
     #: Whether it only looks for better packings. Such steps never end, so a run on weaker scales does not wait.
     only_packs: bool = False
     #: Its share is multiplied by this where boxes are few. The exact test then decides, and packs well too.

@@ -88,7 +88,7 @@ def worth_of_first_packing(run: Run) -> float:
 
 
 def first_packing(run: Run) -> None:
-    pack(run, 2)
+    pack(run, 1)
 
 
 def by_value_correction(run: Run) -> None:

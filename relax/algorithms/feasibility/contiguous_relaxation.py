@@ -25,7 +25,7 @@ _MOST_COMBS, _MOST_DISTANCES = 16, 1024
 _COMBING_SLACK = 0.01
 _MOST_REMEMBERED_WORDS = 2**23
 #: For the count of work.
-_SECONDS_PER_SEARCH, _SECONDS_PER_CALL, _SECONDS_PER_NODE, _SECONDS_PER_SHAPE_AND_NODE = 2e-4, 3e-5, 1e-7, 4e-9
+_SECONDS_PER_SEARCH, _SECONDS_PER_CALL, _SECONDS_PER_NODE, _SECONDS_PER_SHAPE_AND_NODE = 2e-4, 3e-5, 1.2e-7, 5e-10
 #: For a search that tries to extend one solution of the relaxation to a packing.
 _COMPLETING_NODES = 5000
 #: What the checker needs, in seconds.

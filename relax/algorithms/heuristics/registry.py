@@ -62,7 +62,7 @@ PACKERS = (
     ANNEALER := Packer(catalogue.ANNEALING, Annealer, _IN_STAGES, share=0),
     SKYLINE_PACKER := Packer(catalogue.SKYLINE_BEAM, SkylineBeam, _ALLOWED, share=0),
     FIVE_BLOCK_PACKER := Packer(catalogue.FIVE_BLOCK, FiveBlock, _WITH_CUTS, share=2),
-    RUIN_PACKER := Packer(catalogue.RUIN_AND_RECREATE, RuinAndRecreate, _IN_STAGES, share=1.5),
+    RUIN_PACKER := Packer(catalogue.RUIN_AND_RECREATE, RuinAndRecreate, _IN_STAGES, share=2),
     BLOCK_PACKER := Packer(
         catalogue.BLOCK_BEAM, BlockBeam, _WITH_CUTS, share=1.5, few_boxes_factor=0.2, crowded_factor=40, spreads=True
     ),

@@ -61,6 +61,11 @@ def cuts(run: Run) -> None:
         _priced(run).improve()
 
 
+def worth_of_patterns(run: Run) -> float:
+    """A factor on their share. In stages, the other steps' bounds are far weaker."""
+    return 4 if run.is_knapsack_in_stages else 1
+
+
 def by_patterns(run: Run) -> None:
     grid = run.grid
     if not (applies_to(grid) and run.source.recipe.refutes):
@@ -133,8 +138,8 @@ def _table(run: Run, priced: PricedCopies, recursion: Recursion, values: Array, 
 
 
 def _step_growth(work_growth: float) -> float:
-    """Work is taken to grow exponentially as the threshold falls."""
-    return min(2, math.log(PARAMS.growth) / max(0.1, math.log(work_growth)))
+    """Work is taken to grow exponentially as the threshold falls. Passes that take next to none stride faster."""
+    return 4 if work_growth == 1 else min(2, math.log(PARAMS.growth) / max(0.1, math.log(work_growth)))
 
 
 def _passes(run: Run, search: Search, values: Array, unit: int, guides: Sequence[Surrogate]) -> Iterator[float]:

@@ -15,9 +15,11 @@ from relax.algorithms.knapsack.surrogate_dual import in_whole_boxes
 from relax.algorithms.knapsack.threshold_search import ThresholdSearch
 from relax.algorithms.run import Run
 from relax.plumbing.params import Count, Params
+from relax.relaxations.exact_knapsack_lp import ExactKnapsackLp
 from relax.relaxations.fractional import count_row, fractional_knapsack
 from relax.relaxations.knapsack_lp import KnapsackLp, tighten
 from relax.relaxations.turning import TurningRows
+from relax.scales.separation import Separator
 from relax.scales.source import is_violated
 
 
@@ -29,6 +31,8 @@ class SearchParams(Params):
     first_knapsack: tuple[Count, Count] = 1024, 200_000
     #: The work that the search does at the least effort, before it tests selections more closely.
     screening_work: Count = 3_000_000
+    #: With more, the LP of all bars of an axis is slower than rounds of rows.
+    most_shapes_for_bars: Count = 60
 
 
 PARAMS = SearchParams()
@@ -67,12 +71,23 @@ def tighten_lp(run: Run) -> None:
     """The LP on all rows of the source. The search takes over those that bind."""
     progress, source, lp = run.progress, run.source, KnapsackLp(run.grid, run.source.fixed)
     lp.add(run.findings.rows)
+    _add_bars(run, lp)
     tighten(progress, source, lp)
     named.CARDINALITY_ROW.run(_add_cardinality_row, run, lp)
     _publish(run, lp)
     if source.recipe.refutes and TurningRows.suits(run.grid):
         named.ORIENTATION_ROWS.run(_add_orientation_rows, run, lp)
         _publish(run, lp)
+
+
+def _add_bars(run: Run, lp: KnapsackLp) -> None:
+    """The best bar of each axis comes from one LP. Row by row, it would take many rounds to get as far."""
+    volume = run.source.fixed[0]
+    for lines in Separator(run.source).axes if run.grid.shapes <= PARAMS.most_shapes_for_bars else ():
+        tighten(run.progress, run.source, lp, rounds=1, quick=True)
+        is_promising = not run.progress.settled and lines.covering(lp.amounts, volume.scales)[0] > 1
+        if is_promising and (found := ExactKnapsackLp(run.progress, [lines], volume.scales, lp.amounts).roughly()):
+            lp.add([found[1].row])
 
 
 def _add_cardinality_row(run: Run, lp: KnapsackLp) -> None:

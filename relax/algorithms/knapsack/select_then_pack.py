@@ -19,11 +19,11 @@ _STEPS = 4000
 
 class SelectThenPackParams(Params):
     #: An attempt's target is up to this share of the gap above the best packing.
-    reach: Share = 0.25
+    reach: Share = 0.3
     #: It varies each box's room by up to this share.
     noise: Share = 0.03
     #: Of ruin and recreate in the first attempt. They grow with the root of the attempts.
-    slices: Count = 12
+    slices: Count = 6
 
 
 PARAMS = SelectThenPackParams()
@@ -45,8 +45,8 @@ def select_then_pack(run: Run) -> None:
         missing = target - values @ grid.min_copies
         selection = grid.min_copies + _smallest(values, rooms, optional, missing, run.deadline)
         if selection.any() and grid.allows(selection) and all(row.load(selection) <= 1 for row in run.source.fixed):
-            if seed % 4 and SKYLINE_PACKER.suits(grid.subset(selection)):
-                request = Request.for_all(grid, selection, seed=seed % 2 + 2 * int(seed**0.5 / 4))
+            if seed % 2 and SKYLINE_PACKER.suits(grid.subset(selection)):
+                request = Request.for_all(grid, selection, seed=seed // 2 % 2 + 2 * int(seed**0.5 / 4))
                 offer_each(progress, beam.fill(request, run.deadline))
                 continue
             start = progress.layouts[0][0] if progress.layouts and seed % 8 == 0 else None

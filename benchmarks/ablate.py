@@ -8,12 +8,10 @@ keeps each run, so the command can be resumed or given further sets.
 """
 
 import argparse
-import json
 from collections import defaultdict
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
 
+from journal import Journal, Run, problem_of
 from tabulate import tabulate
 
 import relax
@@ -28,12 +26,7 @@ _WITHIN = {
 #: An instance that is settled within this share of the limit says little.
 _TRIVIAL = 0.02
 
-Run = dict[str, Any]
 Task = tuple[str, relax.Instance, str, float]
-
-
-def problem_of(name: str) -> str:
-    return name.partition("-")[0].rstrip("123")
 
 
 def run(task: Task) -> Run:
@@ -88,28 +81,23 @@ def main() -> None:
     instances: dict[tuple[str, str], relax.Instance] = {}
     for name, _, step in (each.partition(":") for each in given.sets):
         instances |= {(name, each.name): each for each in relax.read(given.folder / f"{name}.jsonl")[:: int(step or 1)]}
-    runs = list(map(json.loads, given.journal.read_text().splitlines())) if given.journal.exists() else []
+    journal = Journal(given.journal, given.jobs)
 
-    def run_missing(keys: list[tuple[str, str, str]]) -> None:
-        done = {(each["set"], each["name"], each["without"]) for each in runs}
-        tasks = [(key[0], instances[key[:2]], key[2], given.work) for key in keys if key not in done]
-        with ProcessPoolExecutor(given.jobs) as pool, given.journal.open("a") as journal:
-            for each in pool.map(run, tasks):
-                runs.append(each)
-                print(json.dumps(each), file=journal, flush=True)
+    def run_missing(keys: list[tuple[str, str, str]]) -> list[Run]:
+        return journal.complete(run, {key: (key[0], instances[key[:2]], key[2], given.work) for key in keys})
 
-    run_missing([(name, instance, "") for name, instance in instances])
-    telling = [each for each in runs if not each["without"] and each["work"] > _TRIVIAL * given.work]
+    whole = run_missing([(name, instance, "") for name, instance in instances])
+    telling = [each for each in whole if each["work"] > _TRIVIAL * given.work]
     run_missing(
         [
             (base["set"], base["name"], step.name)
             for base in telling
             for step in relax.steps(problem_of(base["set"]))
             if step.name in (given.only or [step.name])
-            if (base["set"], base["name"]) in instances and {step.name, _WITHIN.get(step.name)} & set(base["ran"])
+            if {step.name, _WITHIN.get(step.name)} & set(base["ran"])
         ]
     )
-    print(table(runs))
+    print(table(list(journal.runs.values())))
 
 
 if __name__ == "__main__":

@@ -18,6 +18,9 @@ from relax.relaxations.turning import TurningRows
 from relax.scales.row import Row
 from relax.scales.separation import Separator
 
+#: Of tabulating the functions.
+_WORK_OF_TABLES = 2e-3
+
 
 class ClosedFormParams(Params):
     #: Of each kind's products of functions, so many become prices.
@@ -50,6 +53,8 @@ def quick_closed_form(run: Run) -> None:
     if not run.grid.instance.containers:
         containers_by_functions(run.progress, run.source)
         if not run.progress.settled:
+            # This ends the first turn. So the first packing, which often settles the run, does not wait for the LPs.
+            run.deadline.check(_WORK_OF_TABLES)
             run.findings.rows += containers_by_lp(run.progress, run.source)
         return
     for row in run.source.fixed:

@@ -37,7 +37,7 @@ def test_packings_open_whole(folder):
 
 @for_each_release
 def test_results_keep_their_keys_and_values(folder):
-    """Which scale gives a bound may change, and the rows of `compare` are held only to their keys."""
+    """Which scale or algorithm gives a bound may change, and the rows of `compare` are held only to their keys."""
     instances = {each.name: each for each in relax.read(folder / "instances.jsonl")}
     for stored in documents((folder / "results.jsonl").read_text()):
         instance, problem = instances[stored["name"]], stored["problem"]
@@ -45,7 +45,7 @@ def test_results_keep_their_keys_and_values(folder):
             assert set(stored) <= set(relax.compare([instance], problem, methods=["closed-form"], scales=["dff"]))
             continue
         now = relax.bound(instance, problem).to_dict()
-        for key in set(stored) - {"seconds", "scale", "packed", "fill"}:
+        for key in set(stored) - {"seconds", "scale", "packed", "fill", "steps", "bound_by", "packing_by"}:
             assert now[key] == stored[key], (instance.name, problem, key)
         assert set(stored) - {"scale"} <= set(now)
 
@@ -122,3 +122,19 @@ def test_study_with_sums_of_sources_and_cuts(cli):
     study = relax.Study(STORED / "study-0.3.0")
     assert study.table["scale_is_best"].tolist() == [True, None, True, None]
     assert "4 certificates and 1 packing hold" in cli("verify", STORED / "study-0.3.0").stdout
+
+
+def test_certificates_of_version_4():
+    text = (STORED / "certificates-v4.jsonl").read_text()
+    for certificate in documents(text):
+        assert certificate["version"] == 4 and relax.verify(certificate)
+    for key in ("lines", "strips", "resource", "clique", "cover", "cases", "pricing", "totals", "conflicts", "limits"):
+        assert f'"{key}"' in text
+    assert '"stages": {' in text
+
+
+def test_study_at_fixed_work_with_the_literature(cli):
+    study = relax.Study(STORED / "study-0.4.0")
+    assert (study.options["work_limit"], study.options["seed"], study.options["without"]) == (1, 3, ["components"])
+    assert study.table["solved"].all() and study.table["exact_unrounded"].notna().any()
+    assert "hold" in cli("verify", STORED / "study-0.4.0").stdout

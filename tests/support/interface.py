@@ -17,7 +17,7 @@ import click
 import relax
 from relax import cli
 
-MODULES = ("functions", "paper", "plots", "modelling", "datasets")
+MODULES = ("functions", "paper", "plots", "modelling", "datasets", "literature")
 
 
 def parameters(found):

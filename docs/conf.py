@@ -33,6 +33,7 @@ _SECTIONS = {
         "docs/studies",
         "docs/weakness",
         "docs/literature",
+        "docs/atlas",
         "docs/models",
         "notebooks/[1-9]*",
     ],

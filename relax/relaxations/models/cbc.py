@@ -20,28 +20,36 @@ from relax.relaxations.models.solution import Solution
 
 #: A solver that has not stopped this long after the time limit is killed.
 _GRACE_SECONDS = 0.3
-_PLAIN = "-cuts off -heuristics off -preprocess off -strong 0 -trust 0 -costStrategy priorities"
+_PLAIN = "-cuts off -heuristics off -preprocess off"
+#: Only for the build in PuLP 3. That of PuLP 4 has no `costStrategy`, and can crash with `trust` at 0.
+_DEAREST_FIRST = "-strong 0 -trust 0 -costStrategy priorities"
 _NUMBER = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?"
+
+
+def _bundled_path() -> str | None:
+    """PuLP 3 bundles CBC, and its class knows the file's ending on each system."""
+    return getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
 
 
 def cbc_path() -> str:
     if chosen := os.environ.get("RELAX_CBC"):
         return str(Path(shutil.which(chosen) or chosen).absolute())
-    # PuLP 3 bundles CBC, and its class knows the file's ending on each system.
-    bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
-    if found := pulp.COIN_CMD(path=bundled).available() or pulp.COIN_CMD().available():
+    if found := pulp.COIN_CMD(path=_bundled_path()).available() or pulp.COIN_CMD().available():
         return str(Path(found).absolute())
     raise SolverError(f"cbc was not found; set RELAX_CBC to its path, or {install_hint('pulp[cbc]')}")
 
 
 def run_cbc(folder: Path, deadline: Deadline, most_nodes: int | None = None, *, plain: bool = False) -> Solution:
-    """A `plain` run is branch and bound alone, on the dearest variable first."""
+    """A `plain` run is branch and bound alone; with PuLP 3's CBC, on the dearest variable first."""
+    program, bundled = cbc_path(), _bundled_path()
     # Probing makes CBC 2.10.3 call wrong values optimal. Names are relative, so that spaces do no harm.
     options = ["-timeMode", "elapsed", "-ratioGap", "0", "-allowableGap", "0", "-probing", "off"]
     options += _PLAIN.split() if plain else []
+    if plain and bundled and Path(program) == Path(bundled).absolute():
+        options += _DEAREST_FIRST.split()
     seconds, started = min(1e9, max(0.05, 0.9 * deadline.remaining)), deadline.elapsed
     limit = ["-seconds", f"{seconds:.3f}", *(() if most_nodes is None else ("-maxNodes", str(most_nodes)))]
-    command = [cbc_path(), "model.mps", *options, *limit, "-solve", "-printingOptions", "all", "-solution", "out.txt"]
+    command = [program, "model.mps", *options, *limit, "-solve", "-printingOptions", "all", "-solution", "out.txt"]
     command += ["-saveSolution", "out.bin"]
     with (folder / "log.txt").open("w+b") as log:
         process = subprocess.Popen(

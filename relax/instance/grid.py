@@ -253,7 +253,7 @@ def _capacity(row: Resource, boxes: list[Box]) -> Capacity:
 
 def _conflicts(instance: Instance, members: list[tuple[int, ...]]) -> Array:
     """The boxes of a type have the same conflicts, so its first stands for all."""
-    return _pairs(instance.conflicts and renumbered(instance.conflicts, [indices[0] for indices in members]))
+    return _pairs(renumbered(instance.conflicts, [indices[0] for indices in members]))
 
 
 def _pairs(pairs: Sequence[Sequence[int]]) -> Array:
@@ -263,7 +263,7 @@ def _pairs(pairs: Sequence[Sequence[int]]) -> Array:
 def _totals(per_box: list[int], members: list[tuple[int, ...]]) -> list[int]:
     if len(members) == len(per_box):  # each box is a type
         return per_box
-    return [sum(map(per_box.__getitem__, indices)) if indices[1:] else per_box[indices[0]] for indices in members]
+    return [sum(map(per_box.__getitem__, indices)) for indices in members]
 
 
 def _types(

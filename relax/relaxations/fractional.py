@@ -3,12 +3,11 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from operator import mul
 
 import numpy as np
 
 from relax.instance.grid import IntegerGrid
-from relax.plumbing.arrays import Array
+from relax.plumbing.arrays import Array, exact_dot
 from relax.proofs.progress import Progress
 from relax.proofs.steps import CountRow, Inequality, Surrogate
 from relax.scales.point import Point
@@ -64,11 +63,11 @@ def _filled(grid: IntegerGrid, row: Row, order: Array) -> tuple[Fraction, Point]
     The order only picks the box that is split. Its value per size is a price for the row, and any price
     gives a valid bound by LP duality, which is then summed exactly.
     """
-    sizes, values, amounts = row.coefficients.tolist(), grid.values.tolist(), grid.min_copies.tolist()
-    optional, required = (grid.copies - grid.min_copies).tolist(), sum(map(mul, values, amounts))
-    left = room = row.capacity - sum(map(mul, sizes, amounts))
+    left = room = row.capacity - exact_dot(row.coefficients, grid.min_copies)
     if room < 0:
         return Fraction(-1), Point(grid.min_copies)
+    sizes, values, amounts = row.coefficients.tolist(), grid.values.tolist(), grid.min_copies.tolist()
+    optional = (grid.copies - grid.min_copies).tolist()
     split, value, size = None, 0, 1
     for each in order.tolist():
         if sizes[each] * optional[each] > left:
@@ -81,6 +80,7 @@ def _filled(grid: IntegerGrid, row: Row, order: Array) -> tuple[Fraction, Point]
         numerators[split] += left
     gains = [worth * size - taken * value for worth, taken in zip(values, sizes, strict=True)]
     gained = sum([gain * count for gain, count in zip(gains, optional, strict=True) if gain > 0])
+    required = exact_dot(grid.values, grid.min_copies)
     return required + Fraction(room * value + gained, size), Point(numerators, size)
 
 

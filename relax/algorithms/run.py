@@ -65,7 +65,9 @@ class Run:
         """In the selection that is in question. A box that may turn adds more cases, and counts for more."""
         grid, undecided = self.grid, self.findings.undecided
         selection = grid.copies if undecided is None else undecided
-        return grid.has_few_boxes(selection * np.where(np.diff(grid.first) > 1, _TURNING_BOX, 1))
+        if grid.turns:
+            selection = selection * np.where(np.diff(grid.first) > 1, _TURNING_BOX, 1)
+        return grid.has_few_boxes(selection)
 
     @property
     def is_knapsack_in_stages(self) -> bool:

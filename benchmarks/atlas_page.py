@@ -10,6 +10,8 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from tabulate import tabulate
 
+from relax.solve.literature import LITERATURE
+
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 _MEANS, _COUNTS = ["before_rounding", "after_rounding", "seconds"], ["instances", "solved", "optimal"]
@@ -20,7 +22,7 @@ _PLACE = re.compile(r"(<!-- (\w+) (\w+) ([\w,]+) -->\n).*?(<!-- end -->)", re.DO
 
 def read_table(folder: Path) -> pd.DataFrame:
     table = pd.read_csv(folder / "atlas.csv", dtype={"class": str})
-    cells = table["method"].where(table["scales"] == "literature", table["method"] + ", " + table["scales"])
+    cells = table["method"].where(table["scales"] == LITERATURE, table["method"] + ", " + table["scales"])
     return table.assign(cell=cells)
 
 
@@ -31,8 +33,12 @@ def pooled(part: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return sums.assign(**{key: sums[key] / sums["instances"] for key in _MEANS})
 
 
+def _is_estimate(row: "pd.Series[float]") -> bool:
+    return bool(row["solved"] < row["instances"])
+
+
 def _distance(row: "pd.Series[float]", column: str, digits: int) -> str:
-    return f"{'~' * bool(row['solved'] < row['instances'])}{row[column]:.{digits}f}"
+    return f"{'~' * _is_estimate(row)}{row[column]:.{digits}f}"
 
 
 def overview(part: pd.DataFrame) -> str:
@@ -81,11 +87,7 @@ def _draw_means(axes: Axes, costs: Axes, means: pd.DataFrame) -> None:
     axes.hlines(lines, means["after_rounding"], means["before_rounding"], color="0.6", zorder=1)
     axes.scatter(means["before_rounding"], lines, facecolor="white", edgecolor="black", label="before rounding")
     axes.scatter(means["after_rounding"], lines, color="black", s=14, label="after")
-    labels = [
-        cell + " ~" * bool(row["solved"] < row["instances"])
-        for cell, (_, row) in zip(means.index, means.iterrows(), strict=True)
-    ]
-    axes.set_yticks(lines, labels)
+    axes.set_yticks(lines, [f"{cell}{' ~' * _is_estimate(row)}" for cell, row in means.iterrows()])
     axes.set(xlabel="mean distance (%)", xlim=(-0.04 * means["before_rounding"].max(), None))
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=8, columnspacing=0.5)
     costs.barh(lines, means["seconds"], color="0.6", log=True)

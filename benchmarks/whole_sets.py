@@ -10,14 +10,15 @@ import argparse
 import csv
 import json
 import time
-from collections.abc import Callable
 from pathlib import Path
 from statistics import fmean
+from typing import cast
 
 from journal import Journal, Key, Run, problem_of
 from tabulate import tabulate
 
 import relax
+from relax.problems import PROBLEMS
 
 _CHECKING_SECONDS = 1000
 _HEADERS = {
@@ -55,8 +56,8 @@ def _contradicts(result: relax.Result, known: str) -> bool:
 
 
 def line(kind: str, problem: str, runs: list[Run]) -> list[object]:
-    def percent(share: Callable[[Run], float]) -> str:
-        return f"{(100 if problem == 'okp' else -100) * fmean(map(share, runs)) + 0:z.2f}%".replace("-", "−")
+    def mean_gap(key: str, reference: str) -> float:
+        return fmean(cast(float, PROBLEMS[problem].gap(each[key], int(each[reference]))) for each in runs)
 
     def total(key: str) -> int | str:
         return round(sum(float(each[key]) for each in runs)) if all(each[key] for each in runs) else ""
@@ -68,9 +69,8 @@ def line(kind: str, problem: str, runs: list[Run]) -> list[object]:
     optimal = sum(each["bound"] == each["packed"] for each in runs)
     if kind == "sums":
         return [total("bound"), total("packed"), total("known"), optimal, *times]
-    bound = percent(lambda each: each["bound"] / int(each["known"]) - 1)
-    loss = percent(lambda each: 1 - each["packed"] / int(each["known"]))
-    return [bound, loss, percent(lambda each: each["bound"] / each["packed"] - 1), optimal, *times]
+    percents = mean_gap("bound", "known"), -mean_gap("packed", "known"), mean_gap("bound", "packed")
+    return [*(f"{percent:z.2f}%".replace("-", "−") for percent in percents), optimal, *times]
 
 
 def tasks_of(folder: Path, entry: str, work: float, seed: int) -> dict[Key, Task]:

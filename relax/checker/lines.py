@@ -143,6 +143,7 @@ class LineSearch:
     def _extended(self, stage: Stage, seeds: Array, parts: Array, ahead: Array) -> Iterator[Array]:
         """The seeds, and each with any choice of the parts added, in batches."""
         parts = parts[np.lexsort((-parts[:, _PRICE], parts[:, _LENGTH]))]
+        runs = _Runs(parts)
         # Each line comes with the number of the first part that it may take.
         waiting, batch = [(seeds, np.zeros(len(seeds), dtype=np.int64))], 1 + _BATCH // (len(parts) + 10)
         while waiting:
@@ -153,21 +154,16 @@ class LineSearch:
             elif len(lines):
                 yield lines
                 if len(parts):
-                    waiting.append(self._joined(lines, parts, *self._pairs(stage, lines, firsts, parts, ahead)))
+                    waiting.append(self._joined(lines, parts, *self._pairs(stage, lines, firsts, runs, ahead)))
 
-    def _pairs(self, stage: Stage, lines: Array, firsts: Array, parts: Array, ahead: Array) -> tuple[Array, Array]:
-        """The numbers of each line and part that fit end to end, and may reach the price that is needed.
-
-        Parts of one length are a run, the dearest first. So those that are dear enough begin their run.
-        """
-        side, (lengths, starts, runs) = self._boxes.container[stage.axis], np.unique(parts[:, _LENGTH], True, True)
-        totals = lines[:, _LENGTH, None] + lengths
+    def _pairs(self, stage: Stage, lines: Array, firsts: Array, runs: "_Runs", ahead: Array) -> tuple[Array, Array]:
+        """The numbers of each line and part that fit end to end, and may reach the price that is needed."""
+        side, totals = self._boxes.container[stage.axis], lines[:, _LENGTH, None] + runs.lengths
         missing = self._need - lines[:, _PRICE, None] - ahead[np.minimum(totals, side) // stage.unit]
-        line, run = np.nonzero(
-            (totals <= side) & (missing <= parts[starts, _PRICE]) & (lengths >= parts[firsts, _LENGTH, None])
-        )
-        begins = np.maximum(starts[run], firsts[line])
-        ends = np.searchsorted(runs * 2**32 - parts[:, _PRICE], run * 2**32 - missing[line, run].clip(0), side="right")
+        is_later = runs.lengths >= runs.parts[firsts, _LENGTH, None]
+        line, run = np.nonzero((totals <= side) & (missing <= runs.parts[runs.starts, _PRICE]) & is_later)
+        begins = np.maximum(runs.starts[run], firsts[line])
+        ends = np.searchsorted(runs.keys, run * 2**32 - missing[line, run].clip(0), side="right")
         counts = (ends - begins).clip(0)
         return np.repeat(line, counts), np.arange(counts.sum()) + np.repeat(ends - np.cumsum(counts), counts)
 
@@ -181,6 +177,16 @@ class LineSearch:
         kept = new[:, _LENGTH] * new[:, _BREADTH] - new[:, _AREA] <= self._slack
         kept &= self._conflicts.allow(new[:, _WORDS:])
         return new[kept], part[kept]
+
+
+class _Runs:
+    """Parts of one length are a run, the dearest first. So those that are dear enough begin their run."""
+
+    def __init__(self, parts: Array) -> None:
+        self.parts = parts
+        self.lengths, self.starts, run_of = np.unique(parts[:, _LENGTH], return_index=True, return_inverse=True)
+        #: They ascend.
+        self.keys = run_of * 2**32 - parts[:, _PRICE]
 
 
 class _Lines:

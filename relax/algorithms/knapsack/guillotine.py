@@ -35,6 +35,8 @@ Search = PatternSearch | LineSearch
 class PatternParams(Params):
     #: The search starts once the prices can gain no more than this share of the gap.
     share_of_gap: Share = 0.02
+    #: In stages the packers wait, so the gap is still several times wider than it will be.
+    share_of_gap_in_stages: Share = 0.005
     #: The patterns that a round keeps in the first look for packings. Each later look doubles that.
     first_beam: Count = 100
     #: The work that goes to looking for packings, against that of the passes.
@@ -71,7 +73,7 @@ def by_patterns(run: Run) -> None:
     if not (applies_to(grid) and run.source.recipe.refutes):
         return
     priced = _priced(run)
-    priced.improve(run.findings.rows, PARAMS.share_of_gap)
+    priced.improve(run.findings.rows, PARAMS.share_of_gap_in_stages if grid.instance.stages else PARAMS.share_of_gap)
     run.findings.rows += [priced.row] if priced.row else []
     is_small = patterns.suits(grid) and max(grid.container) <= patterns.MOST_TABLED_SIDE
     if run.progress.settled:

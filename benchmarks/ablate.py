@@ -84,7 +84,8 @@ def main() -> None:
     journal = Journal(given.journal, given.jobs)
 
     def run_missing(keys: list[tuple[str, str, str]]) -> list[Run]:
-        return journal.complete(run, {key: (key[0], instances[key[:2]], key[2], given.work) for key in keys})
+        tasks = {(*key, given.work): (key[0], instances[key[:2]], key[2], given.work) for key in keys}
+        return journal.complete(run, tasks)
 
     whole = run_missing([(name, instance, "") for name, instance in instances])
     telling = [each for each in whole if each["work"] > _TRIVIAL * given.work]
@@ -97,7 +98,7 @@ def main() -> None:
             if {step.name, _WITHIN.get(step.name)} & set(base["ran"])
         ]
     )
-    print(table(list(journal.runs.values())))
+    print(table([each for key, each in journal.runs.items() if key[-1] == given.work]))
 
 
 if __name__ == "__main__":

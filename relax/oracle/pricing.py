@@ -21,7 +21,7 @@ from relax.plumbing.arrays import Array, exact_dot
 from relax.plumbing.caching import cached_property
 from relax.plumbing.params import Amount, Count, Params, Share
 from relax.portfolio.okp import OKP_METHODS
-from relax.portfolio.scheduler import run_steps
+from relax.portfolio.scheduler import run_method
 from relax.problems import OKP
 from relax.proofs.progress import Progress
 from relax.proofs.steps import Inequality, Refutation, Surrogate
@@ -307,7 +307,7 @@ class Search:
         progress.listeners.append(take)
         with self._deadline.share(1):
             OKP_METHODS.start(run)
-            run_steps(OKP_METHODS.by_name["auto"].steps, [run], 1)
+            run_method(OKP_METHODS.by_name["auto"], [run], 1)
         progress.listeners.clear()
         if progress.settled:  # but for the rounding of the prices, or for the pairs
             self._tied = self.bound

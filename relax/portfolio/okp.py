@@ -57,7 +57,7 @@ OKP_METHODS = Methods(
             (Step(named.ENUMERATION, search.search_by_levels, share=2), *_LP), packs=True, contains=("milp",)
         ),
         "cuts": cuts_method(guillotine.cuts, contains="lp"),
-        "auto": Method(_AUTO, packs=True, contains=("search",)),
+        "auto": Method(_AUTO, packs=True, contains=("search",), opening=search.knapsack_by_volume),
     },
     parts=(
         *PARTS_OF_TESTS,

@@ -13,7 +13,7 @@ from relax.plumbing import ledger
 from relax.plumbing.caching import cached_property
 from relax.plumbing.clock import POLL_SECONDS, TURN, OutOfTime
 from relax.plumbing.params import Amount, Params, Share
-from relax.portfolio.steps import Step, work_before
+from relax.portfolio.steps import Method, Step, work_before
 
 
 class TurnParams(Params):
@@ -181,6 +181,13 @@ class Scheduler:
             job.cancelled = True
             job.go.release()
         self._jobs = [job for job in self._jobs if not job.cancelled]
+
+
+def run_method(method: Method, runs: Sequence[Run], threads: int) -> None:
+    for run in runs:
+        if method.opening and not run.progress.settled:
+            method.opening(run)
+    run_steps(method.steps, runs, threads)
 
 
 def run_steps(steps: Sequence[Step], runs: Sequence[Run], threads: int) -> None:

@@ -70,6 +70,8 @@ class Method:
     contains: tuple[str, ...] = ()
     #: Its part that is a local search, if the rest is exact on the listed rows and does not depend on it.
     local_search: Callable[[Run], None] | None = None
+    #: It comes before the steps, since it takes no longer than starting their threads.
+    opening: Callable[[Run], None] | None = None
 
     @classmethod
     def of(cls, function: Callable[[Run], None], value: Value | None = None, **fields: Any) -> "Method":

@@ -12,7 +12,7 @@ from relax.plumbing import ledger
 from relax.plumbing.caching import cached_property
 from relax.plumbing.clock import Deadline
 from relax.plumbing.params import Count, Params, Share
-from relax.portfolio.scheduler import run_steps
+from relax.portfolio.scheduler import run_method
 from relax.problems import PROBLEMS
 from relax.proofs.progress import Progress
 from relax.results.result import Result
@@ -142,7 +142,7 @@ def _run_auto(runs: Sequence[Run], ladders: Sequence[Ladder], options: Options, 
     if options.recipe.seeks_best:
         with deadline.share(PARAMS.first_share):
             _in_turn([ladder.seek_best_scale for ladder in ladders], deadline)
-    run_steps(options.chosen.steps, runs, options.threads)
+    run_method(options.chosen, runs, options.threads)
     if not options.recipe.refutes and not options.switched_off:
         _in_turn([ladder.fill_in for ladder in ladders], deadline)
 

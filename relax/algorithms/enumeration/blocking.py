@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relax.plumbing.arrays import Array
+from relax.plumbing.arrays import Array, whole_zeros
 
 #: A resource's room has so many steps here. Uses are rounded down, so the rows still have the last word.
 _STEPS = 255
@@ -33,7 +33,9 @@ class Blocking(NamedTuple):
     def of(cls, order: Array, moves: Array, conflicts: Array, resources: Sequence[tuple[Array, int]]) -> "Blocking":
         """`conflicts` are pairs of types. Each resource has a use for each type, and its room."""
         levels, (move_levels, copies, _) = len(order), moves.T
-        words = levels // 64 + 1 if len(conflicts) or resources else 0
+        first_move, words = np.searchsorted(move_levels, np.arange(levels + 1)), levels // 64 + 1
+        if not (len(conflicts) or resources):
+            return cls(whole_zeros(levels, 0), whole_zeros(0, _STEPS + 1, 0), whole_zeros(len(moves), 0), first_move)
         level_of = np.full(1 + max(order.max(initial=0), conflicts.max(initial=0)), levels)
         level_of[order] = np.arange(levels)
         pairs = level_of[conflicts]
@@ -44,7 +46,7 @@ class Blocking(NamedTuple):
         for number, (per_type, room) in enumerate(resources):
             uses[:, number] = per_type[order][move_levels] * copies * _STEPS // max(1, room)
             too_large[number, :, :levels] = per_type[order] * _STEPS // max(1, room) > np.arange(_STEPS + 1)[:, None]
-        return cls(_words(adjacent), _words(too_large), uses, np.searchsorted(move_levels, np.arange(levels + 1)))
+        return cls(_words(adjacent), _words(too_large), uses, first_move)
 
 
 def _words(bits: Array) -> Array:

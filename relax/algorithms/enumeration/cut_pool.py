@@ -107,7 +107,8 @@ class CutPool:
 
     def bundled(self, per_type: Array) -> Array:
         totals = per_type.copy()
-        np.add.at(totals, self.leaders[self._followers], per_type[self._followers])
+        if len(self._followers):
+            np.add.at(totals, self.leaders[self._followers], per_type[self._followers])
         return totals
 
     def add(self, cut: Row | Refutation) -> None:

@@ -38,10 +38,14 @@ class SearchParams(Params):
 PARAMS = SearchParams()
 
 
-def search(run: Run) -> None:
+def knapsack_by_volume(run: Run) -> None:
     volume = run.source.fixed[0]
     with suppress(TooLarge, OverBudget):
-        in_whole_boxes(run.progress, volume, fractional_knapsack(run.grid, volume)[1], *PARAMS.first_knapsack)
+        amounts = fractional_knapsack(run.grid, volume)[1]
+        named.ENUMERATION.run(in_whole_boxes, run.progress, volume, amounts, *PARAMS.first_knapsack)
+
+
+def search(run: Run) -> None:
     search_by_levels(run, in_auto=True)
 
 

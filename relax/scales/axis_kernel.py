@@ -44,7 +44,8 @@ def _simplex(
     """Fill in the `duals` and the `basis`. Return the value, and the count of steps."""
     rows = len(most)
     inverse, amounts, falls = np.zeros((rows, rows)), np.zeros(rows), np.zeros(rows)
-    table, lines = np.zeros((len(bundles) + 1, length + 1)), np.zeros((len(bundles), rows))
+    table, lines = np.zeros((len(bundles) + 1, length + 1)), np.zeros((rows, len(bundles)))
+    gains = np.zeros(len(bundles))
     value, steps = 0.0, 0
     for row in range(rows):
         inverse[row, row] = duals[row] = 1 / most[row]
@@ -62,34 +63,37 @@ def _simplex(
             for row in range(rows):
                 falls[row] = -inverse[slack, row]
         else:
-            line, gain = _best_known(lines, duals)
+            line, gain = _best_known(lines, duals, gains)
             if gain <= _LEAST_GAIN:
                 steps += _find_lines(bundles, duals, table, lines)
-                line, gain = _best_known(lines, duals)
+                line, gain = _best_known(lines, duals, gains)
             if gain <= _LEAST_GAIN:
                 break
-            _in_basis(inverse, lines[line], falls)
+            _in_basis(inverse, lines[:, line], falls)
         leaving = _leaving(amounts, falls)
         if leaving < 0:
             break
         value -= gain * _pivot(inverse, amounts, falls, leaving)
         for row in range(rows):
             duals[row] -= gain * inverse[row, leaving]
-            basis[leaving, row] = int(lines[line, row]) if line >= 0 else -int(row == slack)
+            basis[leaving, row] = int(lines[row, line]) if line >= 0 else -int(row == slack)
         steps += 2 * rows * rows
     return value, steps
 
 
 @helper
-def _best_known(lines: Array, duals: Array) -> tuple[int, float]:
-    """The most valuable line, and by how much it exceeds 1."""
+def _best_known(lines: Array, duals: Array, gains: Array) -> tuple[int, float]:
+    """The most valuable line, and by how much it exceeds 1. Lines are columns, so that the sums are vectorised."""
+    for line in range(len(gains)):
+        gains[line] = -1.0
+    for row in range(len(duals)):
+        if dual := duals[row]:
+            for line in range(len(gains)):
+                gains[line] += lines[row, line] * dual
     best, most_gain = 0, 0.0
-    for line in range(len(lines)):
-        gain = -1.0
-        for row in range(len(duals)):
-            gain += lines[line, row] * duals[row]
-        if gain > most_gain:
-            best, most_gain = line, gain
+    for line in range(len(gains)):
+        if gains[line] > most_gain:
+            best, most_gain = line, gains[line]
     return best, most_gain
 
 
@@ -97,6 +101,9 @@ def _best_known(lines: Array, duals: Array) -> tuple[int, float]:
 def _find_lines(bundles: Array, duals: Array, table: Array, lines: Array) -> int:
     """For each bundle, the most valuable line in which it is the longest. Return the count of steps."""
     length, levels = table.shape[1] - 1, 0
+    for row in range(len(duals)):
+        for bundle in range(len(bundles)):
+            lines[row, bundle] = 0
     for bundle in range(len(bundles)):
         size, worth = bundles[bundle, 0], bundles[bundle, 2] * duals[bundles[bundle, 1]]
         # A bundle longer than half can only be a line's longest, so it needs no row in the table.
@@ -107,13 +114,11 @@ def _find_lines(bundles: Array, duals: Array, table: Array, lines: Array) -> int
             shifted, longer = before[size:], after[size:]
             for room in range(len(longer)):
                 longer[room] = max(shifted[room], before[room] + worth)
-        for row in range(len(duals)):
-            lines[bundle, row] = 0
-        lines[bundle, bundles[bundle, 1]] = bundles[bundle, 2]
+        lines[bundles[bundle, 1], bundle] = bundles[bundle, 2]
         room = length - size
         for other in range(min(bundle, levels) - 1, -1, -1):
             if table[other + 1, room] > table[other, room]:
-                lines[bundle, bundles[other, 1]] += bundles[other, 2]
+                lines[bundles[other, 1], bundle] += bundles[other, 2]
                 room -= bundles[other, 0]
     return int(levels * length + len(bundles) ** 2)
 

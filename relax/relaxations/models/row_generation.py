@@ -119,4 +119,8 @@ def amounts(variables: Sequence[Any], solution: Solution) -> Array:
 
 
 def weighted_sum(weights: Sequence[float], variables: Sequence[Any]) -> Any:
-    return pulp.lpSum(float(weight) * variable for weight, variable in zip(weights, variables, strict=True) if weight)
+    """Users' models may have numbers, expressions or repeats among the `variables`. Without, PuLP is far quicker."""
+    terms = [(variable, float(weight)) for weight, variable in zip(weights, variables, strict=True) if weight]
+    if terms and len({each.name for each, _ in terms if isinstance(each, pulp.LpVariable)}) == len(terms):
+        return pulp.LpAffineExpression(terms)
+    return pulp.lpSum(weight * variable for variable, weight in terms)

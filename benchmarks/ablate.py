@@ -11,7 +11,7 @@ import argparse
 from collections import defaultdict
 from pathlib import Path
 
-from journal import Journal, Run, problem_of
+from journal import Journal, Key, Run, problem_of
 from tabulate import tabulate
 
 import relax
@@ -84,7 +84,7 @@ def main() -> None:
     journal = Journal(given.journal, given.jobs)
 
     def run_missing(keys: list[tuple[str, str, str]]) -> list[Run]:
-        tasks = {(*key, given.work): (key[0], instances[key[:2]], key[2], given.work) for key in keys}
+        tasks: dict[Key, Task] = {(*key, given.work): (key[0], instances[key[:2]], key[2], given.work) for key in keys}
         return journal.complete(run, tasks)
 
     whole = run_missing([(name, instance, "") for name, instance in instances])

@@ -87,7 +87,8 @@ def _best_known(lines: Array, duals: Array, gains: Array) -> tuple[int, float]:
     for line in range(len(gains)):
         gains[line] = -1.0
     for row in range(len(duals)):
-        if dual := duals[row]:
+        dual = duals[row]
+        if dual:
             for line in range(len(gains)):
                 gains[line] += lines[row, line] * dual
     best, most_gain = 0, 0.0

@@ -106,6 +106,8 @@ class Recipe:
 
 def terms(text: object, names: Sequence[str]) -> Iterator[tuple[str, str]]:
     """Each name in the text, with its sign. A user's own name may itself have a sign in it."""
+    if isinstance(text, str) and text in names:  # the pattern takes a tenth of the time to a first bound
+        return iter([("+", text)])
     term = f"([+-])({'|'.join(map(re.escape, sorted(names, key=len, reverse=True)))})(?=[+-]|$)"
     if not isinstance(text, str) or not re.fullmatch(f"(?:{term})+", f"+{text}"):
         known = printable(", ".join(dict.fromkeys([*_NAMED, *names])))

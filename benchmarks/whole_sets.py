@@ -31,9 +31,17 @@ _HEADERS = {
 Task = tuple[str, relax.Instance, float, int, str]
 
 
+def solve(task: Task) -> relax.Result:
+    problem, instance, work, seed, _ = task
+    return relax.bound(instance, problem, work_limit=work, seed=seed)
+
+
 def run(task: Task) -> Run:
-    problem, instance, work, seed, known = task
-    result = relax.bound(instance, problem, work_limit=work, seed=seed)
+    return checked(task, solve(task))
+
+
+def checked(task: Task, result: relax.Result) -> Run:
+    _, instance, _, _, known = task
     if known and _contradicts(result, known):
         raise RuntimeError(f"the result for {instance.name} contradicts the reference")
     started = time.perf_counter()

@@ -32,7 +32,8 @@ def run(task: Task) -> Run:
 
 def placements(packing: relax.Packing) -> list[list[int]]:
     """[box, x, y] of each copy. A block may name any of several equal boxes, so those are handed out again."""
-    likeness, equals = [(box.size, box.value) for box in packing.instance.boxes], defaultdict(list)
+    likeness = [(box.size, box.value) for box in packing.instance.boxes]
+    equals: dict[object, list[int]] = defaultdict(list)
     for box, count in enumerate(packing.counts):
         equals[likeness[box]] += [box] * count
     placed = (each for load in packing.loads for block in load.blocks for each in block.boxes(0))

@@ -77,7 +77,7 @@ def main() -> None:
     parser.add_argument("--work", type=float, default=1)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--journal", type=Path, required=True)
-    given = parser.parse_args()
+    given = parser.parse_intermixed_args()
     instances: dict[tuple[str, str], relax.Instance] = {}
     for name, _, step in (each.partition(":") for each in given.sets):
         instances |= {(name, each.name): each for each in relax.read(given.folder / f"{name}.jsonl")[:: int(step or 1)]}

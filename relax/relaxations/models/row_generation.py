@@ -122,5 +122,5 @@ def weighted_sum(weights: Sequence[float], variables: Sequence[Any]) -> Any:
     """Users' models may have numbers, expressions or repeats among the `variables`. Without, PuLP is far quicker."""
     terms = [(variable, float(weight)) for weight, variable in zip(weights, variables, strict=True) if weight]
     if terms and len({each.name for each, _ in terms if isinstance(each, pulp.LpVariable)}) == len(terms):
-        return pulp.LpAffineExpression(terms)
+        return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(terms)  # PuLP 4, or else 3
     return pulp.lpSum(weight * variable for variable, weight in terms)

@@ -6,7 +6,6 @@ A set is NAME.jsonl with NAME.csv, where NAME starts with the problem, and the C
 """
 
 import argparse
-import csv
 import json
 import os
 import re
@@ -17,6 +16,7 @@ from typing import NamedTuple
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from journal import references
 from peers import SOLVERS, Run, Trace
 from tabulate import tabulate
 from tqdm import tqdm
@@ -115,8 +115,7 @@ def measure(
     """The solvers alternate. The races are over all repeats, and the other columns are of the first."""
     problem = re.sub(r"[^a-z].*", "", path.stem)
     instances = relax.read(path)[::every]
-    with path.with_suffix(".csv").open() as table:
-        by_name = {row["name"]: row for row in csv.DictReader(table)}
+    by_name = references(path)
     runs: dict[str, list[list[Run]]] = {solver: [] for solver in ["relax", *solvers]}
     for repeat, solver in product(range(repeats), runs):
         name = f"{path.stem}-{every}-{limit:g}-{solver}{f'-{repeat + 1}' if repeat else ''}.json"

@@ -1,5 +1,6 @@
 """Runs on several cores, each kept in a file as it ends, so that a long command can be resumed."""
 
+import csv
 import json
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -16,6 +17,12 @@ Key = tuple[str | float, ...]
 
 def problem_of(set_name: str) -> str:
     return set_name.partition("-")[0].rstrip("123")
+
+
+def references(set_path: Path) -> dict[str, dict[str, str]]:
+    """The rows of the CSV beside a set, by instance."""
+    with set_path.with_suffix(".csv").open() as table:
+        return {row["name"]: row for row in csv.DictReader(table)}
 
 
 class Journal:

@@ -7,13 +7,12 @@ on which the bound or the kept packing beats the reference. The journal keeps ea
 """
 
 import argparse
-import csv
 import json
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from journal import Journal, Run
+from journal import Journal, Run, references
 from tabulate import tabulate
 from whole_sets import Task, checked, solve, tasks_of
 
@@ -40,11 +39,11 @@ def placements(packing: relax.Packing) -> list[list[int]]:
     return sorted([equals[likeness[box]].pop(), *map(int, position)] for box, position, _ in placed)
 
 
-def table(runs: dict[str, Run], references: dict[str, dict[str, str]], kept: dict[str, dict[str, Any]]) -> str:
+def table(runs: dict[str, Run], theirs: dict[str, dict[str, str]], kept: dict[str, dict[str, Any]]) -> str:
     rows, lower, better, optimal = [], 0, 0, 0
     for name, each in runs.items():
         bound, packed = each["bound"], kept[name]["value"] if name in kept else each["packed"]
-        their_bound, their_packing = (int(references[name][key]) for key in ("best_bound", "best_packing"))
+        their_bound, their_packing = (int(theirs[name][key]) for key in ("best_bound", "best_packing"))
         if bound < packed:
             raise RuntimeError(f"the bound for {name} cuts off a kept packing")
         is_lower, is_better = bound < their_bound, packed > their_packing
@@ -80,8 +79,7 @@ def main() -> None:
                 kept[name] = {"set": title, "name": name, "value": each["packed"], "boxes": each["boxes"]}
         in_order = sorted(kept.values(), key=lambda each: _SETS.index(each["set"]))
         _KEPT.write_text("".join(json.dumps(each, separators=(",", ":")) + "\n" for each in in_order))
-        with (given.folder / f"{title}.csv").open() as file:
-            print(table(runs, {row["name"]: row for row in csv.DictReader(file)}, kept), end="\n\n")
+        print(table(runs, references(given.folder / f"{title}.jsonl"), kept), end="\n\n")
 
 
 if __name__ == "__main__":

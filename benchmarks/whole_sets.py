@@ -7,14 +7,13 @@ instance. Without any, all sets of the folder run. The journal keeps each run, s
 """
 
 import argparse
-import csv
 import json
 import time
 from pathlib import Path
 from statistics import fmean
 from typing import cast
 
-from journal import Journal, Key, Run, problem_of
+from journal import Journal, Key, Run, problem_of, references
 from tabulate import tabulate
 
 import relax
@@ -84,9 +83,9 @@ def line(kind: str, problem: str, runs: list[Run]) -> list[object]:
 def tasks_of(folder: Path, entry: str, work: float, seed: int) -> dict[Key, Task]:
     title, _, step = entry.partition(":")
     name, _, rule = title.partition("+")
-    with (folder / f"{name}.csv").open() as table:
-        known = {row["name"]: row.get("best_packing") or row.get("fits", "") for row in csv.DictReader(table)}
-    instances = relax.read(folder / f"{name}.jsonl", guillotine=rule == "guillotine")[:: int(step or 1)]
+    path = folder / f"{name}.jsonl"
+    known = {key: row.get("best_packing") or row.get("fits", "") for key, row in references(path).items()}
+    instances = relax.read(path, guillotine=rule == "guillotine")[:: int(step or 1)]
     return {
         (title, each.name, work, seed): (problem_of(name), each, work, seed, "" if rule else known[each.name])
         for each in instances
